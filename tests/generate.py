@@ -54,7 +54,7 @@ def nines(size: int, rng: Random) -> Acorns:
 
 def corners(size: int, rng: Random) -> Acorns:
     """A few acorns in each corner: the longest walks."""
-    return {corner: rng.randint(1, 3) for corner in product((0, size - 1), repeat=2)}
+    return {(x, y): rng.randint(1, 3) for x, y in product((0, size - 1), repeat=2)}
 
 
 FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {

@@ -64,7 +64,9 @@ def parse(data: bytes) -> State:
         raise unclean(4 + min(size, len(rows)), f"{size} rows in all, not {len(rows)}")
     if "".join(rows).count("@") != 1:
         raise unclean(len(lines), "exactly one squirrel (@) by now")
-    cells = [((x, y), mark) for y, row in enumerate(rows) for x, mark in enumerate(row) if mark > "0"]
+    cells = [
+        ((x, y), mark) for y, row in enumerate(rows) for x, mark in enumerate(row) if mark > "0"
+    ]
     squirrel = next(point for point, mark in cells if mark == "@")
     return State(size, {point: int(mark) for point, mark in cells if mark != "@"}, squirrel)
 
