@@ -1,0 +1,116 @@
+"""Draw a yard before and after as an SVG picture. The judge loads this for --picture."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from html import escape
+
+__all__ = ["draw"]
+
+Point = tuple[int, int]
+Acorns = Mapping[Point, int]
+
+# The picture brings its own paper, so it reads the same on light and dark pages. Orange and
+# blue stay apart in every common colour blindness, and each kind has its own shape as well.
+PAPER, GROUND, INK, FENCE = "#ffffff", "#f7f5ef", "#1a1a1a", "#8a8a8a"
+KEPT, CLEARED, FILLED, ROUTE = "#c4c4c4", "#f5b041", "#0060a8", "#1a1a1a"
+MARGIN, HEADING, LEGEND = 24, 64, 56  # pixels
+MIN_PANEL, MIN_CELL, MAX_PANEL = 480, 11, 2200  # pixels; at 11 a digit is still readable
+
+
+def text(x: float, y: float, words: str, style: str = "") -> str:
+    return f'<text x="{x:g}" y="{y:g}" {style}>{escape(words)}</text>'
+
+
+def squares(cells: Iterable[Point], colour: str) -> str:
+    outline = "".join(f"M{x} {y}h1v1h-1z" for x, y in sorted(cells))
+    return f'<path d="{outline}" fill="{colour}"/>'
+
+
+def discs(cells: Iterable[Point], paint: str) -> str:
+    outline = "".join(f"M{x}.06 {y}.5a.44 .44 0 1 0 .88 0a.44 .44 0 1 0-.88 0" for x, y in cells)
+    return f'<path d="{outline}" {paint}/>'
+
+
+def cleared_before(cells: Iterable[Point]) -> str:
+    return discs(cells, f'fill="{CLEARED}"')
+
+
+def cleared_after(cells: Iterable[Point]) -> str:
+    return discs(cells, f'fill="none" stroke="{CLEARED}" stroke-width=".14"')
+
+
+def route(trail: Sequence[Point], width: float) -> str:
+    points = " ".join(f"{x}.5,{y}.5" for x, y in trail)
+    paint = f'fill="none" stroke="{ROUTE}" stroke-opacity=".55" stroke-linejoin="round"'
+    return f'<polyline points="{points}" {paint} stroke-width="{width:.3f}"/>'
+
+
+def squirrel(start: Point, radius: float) -> str:
+    x, y = start[0] + 0.5, start[1] + 0.5
+    corners = (x, y - radius), (x + radius, y), (x, y + radius), (x - radius, y)
+    points = " ".join(f"{x:.2f},{y:.2f}" for x, y in corners)
+    return f'<polygon points="{points}" fill="{INK}" stroke="{PAPER}" stroke-width=".1"/>'
+
+
+def counts(acorns: Acorns, filled: set[Point]) -> Iterator[str]:
+    """Yield each cell's number. They are set ten times too large, for some renderers' sake."""
+    yield '<g transform="scale(.1)" font-size="7" text-anchor="middle">'
+    for (x, y), count in sorted(acorns.items()):
+        style = f'fill="{PAPER}"' * ((x, y) in filled) + ' font-size="5"' * (count > 9)
+        yield text(10 * x + 5, 10 * y + 7.5, str(count), style)
+    yield "</g>"
+
+
+def legend(top: float) -> Iterator[str]:
+    cell = [(0, 0)]
+    entries = [
+        ("acorns that stay", squares(cell, KEPT)),
+        ("cell to clear", cleared_before(cell)),
+        ("cell cleared", cleared_after(cell)),
+        ("cell filled", squares(cell, FILLED)),
+        ("squirrel's start", squirrel((0, 0), 0.55)),
+        ("route", route([(0, 0), (1, 0)], 0.1).replace("0.5,", "0,").replace("1.5,", "1,")),
+    ]
+    left = MARGIN
+    for label, symbol in entries:
+        yield f'<g transform="translate({left} {top}) scale(18)">{symbol}</g>'
+        yield text(left + 25, top + 14, label)
+        left += 60 + 8 * len(label)
+
+
+def draw(
+    size: int, before: Acorns, after: Acorns, trail: Sequence[Point], captions: Sequence[str]
+) -> str:
+    """Return the SVG. The trail begins at the squirrel's start; each panel has a caption."""
+    panel = min(max(MIN_PANEL, MIN_CELL * size), MAX_PANEL)
+    cell, zoom = panel / size, panel / MIN_PANEL  # Lettering grows with the picture.
+    cleared, filled = before.keys() - after.keys(), after.keys() - before.keys()
+    kept = squares(before.keys() & after.keys(), KEPT)
+    walk = route(trail, max(0.05, 1.3 / cell))
+    panels = [
+        ("Before", before, [kept, cleared_before(cleared)]),
+        ("After", after, [kept, squares(filled, FILLED), cleared_after(cleared), walk]),
+    ]
+    width, height = 2 * MIN_PANEL + 3 * MARGIN, HEADING + MIN_PANEL + LEGEND
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
+        f'width="{width * zoom:.0f}" height="{height * zoom:.0f}" '
+        f'font-family="sans-serif" font-size="15" fill="{INK}">',
+        f"<title>{escape(f'Before: {captions[0]}. After: {captions[1]}.')}</title>",
+        f'<rect width="{width}" height="{height}" rx="8" fill="{PAPER}"/>',
+    ]
+    for index, (title, acorns, layers) in enumerate(panels):
+        left = MARGIN + index * (MIN_PANEL + MARGIN)
+        parts += [
+            text(left, 30, title, 'font-size="19" font-weight="bold"'),
+            text(left, 52, captions[index]),
+            f'<g transform="translate({left} {HEADING}) scale({MIN_PANEL / size:g})">',
+            f'<rect width="{size}" height="{size}" fill="{GROUND}" stroke="{FENCE}" '
+            f'stroke-width="{1 / cell:.3f}"/>',
+            *layers,
+            squirrel(trail[0], max(0.4, 6 * zoom / cell)),
+            *(counts(acorns, filled) if cell >= MIN_CELL else ()),
+            "</g>",
+        ]
+    return "\n".join([*parts, *legend(HEADING + MIN_PANEL + 19), "</svg>\n"])
