@@ -1,0 +1,74 @@
+"""The real program: its arguments, its streams and its exit status."""
+
+import os
+import re
+import sys
+
+import pytest
+
+import prog
+from helpers import PROG, SMALL, SOLVER, operations, run, sample, start
+
+
+@pytest.mark.parametrize("text", [SMALL, SMALL.rstrip()], ids=["newline", "no newline"])
+def test_it_answers_while_stdin_stays_open(text):
+    with start(SOLVER, text) as process:
+        assert process.wait(60) == 0
+        answer = process.stdout.read()
+        assert re.fullmatch("[NESWPD]+\n", answer) and operations(SMALL, answer)
+        assert process.stderr.read() == ""
+
+
+def test_it_refuses_while_stdin_stays_open():
+    with start(SOLVER, "5\n6\n3\nNEWS.\n") as process:
+        assert process.wait(60) == 1
+        assert process.stdout.read() == ""
+        assert re.fullmatch("[^NESWPD\n]*line 4: unknown [^NESWPD\n]*\n", process.stderr.read())
+
+
+def test_a_tidy_yard_gets_an_empty_line():
+    assert run(SOLVER, "2\n1\n1\n@1\n..\n").stdout == "\n"
+
+
+def test_a_wrong_header_gets_a_warning_and_an_answer():
+    result = run([*SOLVER, "--time-limit", "0"], SMALL.replace("6", "7"))
+    assert re.fullmatch("[^NESWPD]*warning: the header says 7 acorns[^NESWPD]*", result.stderr)
+    assert result.returncode == 0 and operations(SMALL, result.stdout)
+
+
+@pytest.mark.parametrize(
+    "arguments", ["--NEWS", "--seed SEED", "--jobs 0", "--time-limit NaN", "--iterations"]
+)
+def test_argument_errors_hold_no_commands(arguments):
+    result = run([*SOLVER, *arguments.split()], SMALL)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert re.fullmatch("[^NESWPD\n]+--help\n", result.stderr)
+
+
+def test_help_lists_the_options():
+    result = run([*SOLVER, "--help"])
+    assert result.returncode == 0
+    assert {"--time-limit", "--seed", "--jobs", "--iterations"} <= set(result.stdout.split())
+
+
+def test_the_options_reach_the_solver():
+    text = sample("thrown-025")
+    result = run([*SOLVER, "--seed", "3", "--iterations", "900"], text)
+    assert result.stdout == prog.solve(prog.parse_yard(text), seed=3, iterations=900) + "\n"
+
+
+def test_importing_it_does_nothing():
+    result = run([sys.executable, "-c", "import prog; print(input())"], "kept", cwd=PROG.parent)
+    assert (result.stdout, result.stderr) == ("kept\n", "")
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
+def test_a_terminal_sees_one_lower_case_line_of_progress():
+    screen, terminal = os.openpty()
+    with start([*SOLVER, "--iterations", "500"], SMALL, stderr=terminal) as process:
+        cost = operations(SMALL, process.stdout.read())
+    shown = os.read(screen, 1 << 16).decode()
+    os.close(screen)
+    os.close(terminal)
+    assert f" s, {cost} operations, score {500 - cost}" in shown
+    assert shown == shown.lower() and "\n" not in shown

@@ -1,0 +1,135 @@
+"""The judge: the contest's rules one by one, then how it treats the program it runs."""
+
+import shutil
+import sys
+import time
+from fractions import Fraction
+
+import pytest
+
+import judge
+from helpers import HERE, PROG, run
+
+THREE = b"5\n3\n3\n1...1\n.....\n..@..\n.....\n..1..\n"
+PAIR = b"3\n3\n2\n@2.\n...\n.1.\n"  # one pile is worth 2 * 3 * 27 / 3 = 54
+
+
+def after(commands, data=PAIR):
+    return judge.replay(judge.parse(data), commands)
+
+
+def test_the_statements_example_scores_83_and_a_third():
+    assert judge.score(after("", THREE)) == 83 + Fraction(1, 3)
+
+
+@pytest.mark.parametrize(
+    "commands, place", [("N", (2, 1)), ("E", (3, 2)), ("S", (2, 3)), ("W", (1, 2))]
+)
+def test_each_move_goes_its_way(commands, place):
+    assert after(commands, THREE).squirrel == place
+
+
+@pytest.mark.parametrize(
+    "commands, place", [("NNN", (2, 0)), ("EEE", (4, 2)), ("SSS", (2, 4)), ("WWW", (0, 2))]
+)
+def test_the_fence_stops_a_move_that_still_costs(commands, place):
+    end = after(commands, THREE)
+    assert (end.squirrel, end.operations, end.wasted) == (place, 3, 1)
+
+
+@pytest.mark.parametrize(
+    "commands, score",
+    [
+        pytest.param("", 27, id="two piles"),
+        pytest.param("EPSD", 54 - 4, id="a bridge makes one pile"),
+        pytest.param("P", 27 - 1, id="a pick on bare ground does nothing"),
+        pytest.param("D", 27 - 1, id="a drop with empty paws does nothing"),
+        pytest.param("EPPSD", 54 - 5, id="paws hold one acorn"),
+        pytest.param("EP", Fraction(27 - 2, 2), id="holding halves"),
+        pytest.param("ESSP", Fraction(54 - 4, 2), id="a held acorn counts, in no pile"),
+        pytest.param("EPSWD", 18 - 5, id="corners do not join"),
+        pytest.param("east, E; pick? P\n S 1 D.", 54 - 4, id="other characters are skipped"),
+    ],
+)
+def test_scores_follow_the_formula(commands, score):
+    assert judge.score(after(commands)) == score
+
+
+def test_no_piles_leave_only_the_cost():
+    assert judge.score(after("EP", b"2\n1\n1\n@1\n..\n")) == Fraction(-2, 2)
+
+
+def test_a_drop_may_pass_nine():
+    assert after("EPSD", b"2\n10\n1\n@1\n.9\n").acorns == {(1, 1): 10}
+
+
+def test_large_scores_are_shown_exactly():
+    assert judge.show_score(10**18 + Fraction(1, 3)) == "1000000000000000000.33"
+    assert judge.show_score(Fraction(-1, 2)) == "-0.50"
+
+
+def test_either_line_ending_is_read():
+    assert judge.parse(PAIR.replace(b"\n", b"\r\n")) == judge.parse(PAIR)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [b"", b"Size: " + PAIR, PAIR[:-4], PAIR.replace(b"@", b"."), PAIR.replace(b"...", b"..")],
+)
+def test_an_unclean_yard_is_refused(data):
+    with pytest.raises(judge.JudgeError, match=r"line \d+: expected .* only clean yards"):
+        judge.parse(data)
+
+
+@pytest.fixture
+def yard(tmp_path):
+    (tmp_path / "pair.dat").write_bytes(PAIR)
+    return str(tmp_path / "pair.dat")
+
+
+def test_the_report_has_every_figure(yard, capsys):
+    assert judge.main([yard, sys.executable, "-c", "print('NEPSD')"]) == 0
+    report = dict(line.split(":") for line in capsys.readouterr().out.splitlines())
+    assert float(report.pop("seconds")) >= 0
+    assert {name: value.strip() for name, value in report.items()} == {
+        "score before": "27.00",
+        "piles before": "2",
+        "score": "49.00",
+        "piles": "1",
+        "operations": "5 (1 wasted)",
+    }
+
+
+def test_failures_get_a_plain_message(yard, capsys):
+    for arguments, cause in [
+        ([yard, sys.executable, "-c", "exit(3)"], "crashed with exit status 3"),
+        ([yard, "no-such-program"], "cannot run no-such-program"),
+        (["no-such.dat", sys.executable], "cannot read no-such.dat"),
+    ]:
+        assert judge.main(arguments) == 1
+        out, err = capsys.readouterr()
+        assert out == "" and cause in err and err.count("\n") == 1
+
+
+def test_a_late_program_is_ended_with_its_children(yard, tmp_path, capsys):
+    pulse = tmp_path / "pulse"
+    child = "import sys, time\nwhile 1: open(sys.argv[1], 'a').write('.'); time.sleep(.01)"
+    parent = "import subprocess, sys; subprocess.run([sys.executable, '-c', *sys.argv[1:]])"
+    command = [sys.executable, "-c", parent, child, str(pulse)]
+    assert judge.main(["--time-limit", "2", yard, *command]) == 1
+    assert "time is up" in capsys.readouterr().err
+    time.sleep(0.1)
+    beats = pulse.read_text()
+    time.sleep(0.2)
+    assert pulse.read_text() == beats
+
+
+def test_the_contests_line_works_with_three_files_alone(tmp_path):
+    for path in PROG, HERE / "judge.py", HERE / "nuts.dat":
+        shutil.copy(path, tmp_path)
+    line = [sys.executable, "judge.py", "nuts.dat", sys.executable, "prog.py"]
+    result = run(line, cwd=tmp_path)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "\npiles:        1\n" in result.stdout
+    result = run([*line[:2], "--picture", "x.svg", *line[2:], "--time-limit", "0"], cwd=tmp_path)
+    assert result.returncode == 1 and "needs picture.py" in result.stderr
