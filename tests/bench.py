@@ -2,196 +2,136 @@
 """Run a solver on many yards through the judge, and compare it with the best-known plans.
 
 python3 tests/bench.py                                     every sample yard
-python3 tests/bench.py --only 'mixed|050' -- python3 prog.py --time-limit 5
-python3 tests/bench.py --scale                             generated yards up to 1000 wide
+python3 tests/bench.py --only 'mixed|050' --seeds 4 --time-limit 5 --json new.json
+python3 tests/bench.py --compare old.json new.json --report report.html
 """
 
 from __future__ import annotations
 
 import argparse
-import json
 import re
+import signal
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+import time
+from contextlib import closing
 from pathlib import Path
-from statistics import mean
-from typing import NamedTuple
+from typing import Sequence
 
-import generate
 import judge
+from benchmark import cases, compare, report, results, runner, tables
+from benchmark.results import Result
+from benchmark.trial import Trial
 
 __all__ = ["main"]
 
-HERE = Path(__file__).resolve().parent
-SOLVER = [sys.executable, str(HERE.parent / "prog.py")]
-SCALE_SIZES = (100, 316, 1000)
-SIZE_CLASSES = {30: "up to 30", 60: "31 to 60", 100: "61 to 100", 200: "101 to 200"}
+SOLVER = [sys.executable, str(Path(__file__).resolve().parents[1] / "prog.py")]
+LEEWAY = 10.0  # seconds that a solver may take beyond a time limit that fills the minute
 
 
-class Case(NamedTuple):
-    name: str  # the family, a hyphen, and anything
-    data: bytes
-    best: int | None = None  # the fewest operations known
-    plan: Path | None = None  # where a better plan would be saved
-
-
-class Result(NamedTuple):
-    case: Case
-    size: int
-    operations: int
-    seconds: float
-    mebibytes: float
-
-    @property
-    def gap(self) -> float | None:
-        """Percent of operations above the best known."""
-        best = self.case.best
-        return None if best is None else 100 * (self.operations - best) / max(best, 1)
-
-
-def solved(start: judge.State, output: str) -> int:
-    """Return the operations of an answer, which must end with one pile and empty paws."""
-    end = judge.replay(start, output)
-    if end.holding:
-        raise judge.JudgeError("the squirrel ends up holding an acorn")
-    if (piles := judge.piles(end)) > 1:
-        raise judge.JudgeError(f"{piles} piles are left")
-    return end.operations
-
-
-def folder_cases(folder: Path, wanted: Callable[[str], object]) -> Iterator[Case]:
-    """Yield a folder's yards. The best-known count comes from replaying the plan beside each."""
-    for path in sorted(folder.glob("*.dat")):
-        if wanted(path.stem):
-            start, plan, best = judge.load(path), path.with_suffix(".plan"), None
-            try:
-                if plan.exists():
-                    best = solved(start, plan.read_text("latin-1"))
-            except judge.JudgeError as error:
-                raise judge.JudgeError(f"{plan} is no solution: {error}") from None
-            yield Case(path.stem, path.read_bytes(), best, plan)
-
-
-def tiny_cases(wanted: Callable[[str], object]) -> Iterator[Case]:
-    """Yield the yards whose fewest operations are proven."""
-    lines = (HERE / "yards" / "tiny_optima.jsonl").read_text().splitlines()
-    for number, record in enumerate(map(json.loads, lines), 1):
-        if wanted(name := f"tiny-{number:02}"):
-            yield Case(name, record["yard"].encode(), record["optimum"])
-
-
-def scale_cases(wanted: Callable[[str], object]) -> Iterator[Case]:
-    """Yield a generated yard of every family at each size."""
-    for size in SCALE_SIZES:
-        for family in generate.FAMILIES:
-            if wanted(name := f"{family}-{size}"):
-                yield Case(name, generate.generate(family, size).encode())
-
-
-def measured_run(command: Sequence[str], data: bytes) -> tuple[str, float, float]:
-    """Return a run's output, its seconds, and the peak MiB of any process we have started."""
-    output, seconds = judge.run(command, data)
-    if sys.platform == "win32":
-        return output, seconds, float("nan")
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    return output, seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def attempt(case: Case, command: Sequence[str], save: bool) -> Result:
-    """Judge one run. It starts from a fresh process, so that the peak memory is its own."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        output, seconds, mebibytes = fresh.submit(measured_run, command, case.data).result()
-    start = judge.parse(case.data)
-    operations = solved(start, output)
-    if save and case.plan and (case.best is None or operations < case.best):
-        draft = case.plan.with_suffix(".new")
-        draft.write_text(judge.commands_in(output) + "\n")
-        draft.replace(case.plan)
-    return Result(case, start.size, operations, seconds, mebibytes)
-
-
-def row(*cells: object) -> str:
-    return f"{cells[0]:18}" + "".join(f"{cell:>11}" for cell in cells[1:])
-
-
-def describe(result: Result) -> str:
-    best, gap = ("-", "-") if result.gap is None else (result.case.best, f"{result.gap:+.2f}%")
-    per_cell = f"{result.operations / result.size**2:.3f}"
-    costs = f"{result.seconds:.1f}", f"{result.mebibytes:.0f}"
-    return row(result.case.name, result.operations, best, gap, per_cell, *costs)
-
-
-def size_class(result: Result) -> str:
-    return next((name for top, name in SIZE_CLASSES.items() if result.size <= top), "larger")
-
-
-def family(result: Result) -> str:
-    return result.case.name.split("-")[0]
-
-
-def summary(results: list[Result]) -> Iterator[str]:
-    """Yield the gaps by size and by family, and the slowest run."""
-    for title, group in ("size", size_class), ("family", family):
-        gaps: dict[str, list[float]] = {}
-        for result in sorted(results, key=lambda result: result.size):
-            if result.gap is not None:
-                gaps.setdefault(group(result), []).append(result.gap)
-        if gaps:
-            yield "\n" + row(title, "yards", "mean gap", "worst")
-        for name, values in gaps.items():
-            yield row(name, len(values), f"{mean(values):+.2f}%", f"{max(values):+.2f}%")
-    if results:
-        slowest = max(results, key=lambda result: result.seconds)
-        yield f"\nslowest: {slowest.case.name}, {slowest.seconds:.1f} s"
-
-
-def bench(cases: Iterator[Case], command: Sequence[str], save: bool) -> int:
-    """Print each result as it arrives and then the summary. Return the number of failures."""
-    results, failures = [], 0
-    print(row("yard", "operations", "best", "gap", "per cell", "seconds", "MiB"), flush=True)
-    for case in cases:
-        try:
-            results.append(attempt(case, command, save))
-            print(describe(results[-1]), flush=True)
-        except judge.JudgeError as error:
-            failures += 1
-            print(f"{case.name:18} failed: {error}", flush=True)
-    if not results and not failures:
-        raise judge.JudgeError("no yard matches")
-    print(*summary(results), f"failures: {failures}", sep="\n")
-    return failures
-
-
-def main(argv: Sequence[str] | None = None) -> int:
+def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description="Benchmark a solver on many yards.")
     option, source = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
-    source("--yards", type=Path, default=HERE / "yards", metavar="FOLDER", help="of .dat files")
+    source("--yards", type=Path, default=cases.YARDS, metavar="FOLDER", help="of .dat files")
     source("--tiny", action="store_true", help="use the tiny yards with proven optima")
-    source("--scale", action="store_true", help="generate every family at sizes 100, 316, 1000")
+    source("--small", action="store_true", help="use the yards of size 7 to 16")
+    source("--scale", action="store_true", help="generate nine families at sizes 100, 316, 1000")
+    source("--compare", type=Path, nargs=2, metavar="FILE.json", help="compare two saved runs")
     option("--only", default="", metavar="REGEX", help="run the yards whose names match")
+    option("--seeds", type=int, metavar="N", help="give the solver --seed 0 to N-1 in turn")
+    option("--time-limit", type=float, metavar="SECONDS", help="pass this on to the solver")
+    option("--pairs", action="store_true", help="run two trials at a time, each with --jobs 1")
     option("--save", action="store_true", help="keep each better plan beside its yard")
+    option("--json", type=Path, metavar="FILE.json", help="save the results after every trial")
+    option("--report", type=Path, metavar="FILE.html", help="with --compare: write a page too")
     option("command", nargs="*", default=SOLVER, help="the solver, after --; default: prog.py")
     options = parser.parse_args(argv)
     try:
-        wanted = re.compile(options.only).search
+        options.only = re.compile(options.only)
     except re.error as error:
         parser.error(f"--only is not a regular expression: {error}")
-    if options.tiny or options.scale:
-        cases = tiny_cases(wanted) if options.tiny else scale_cases(wanted)
-    else:
-        cases = folder_cases(options.yards, wanted)
+    if options.seeds is not None and options.seeds < 1:
+        parser.error("--seeds must be at least 1")
+    if options.time_limit is not None and not options.time_limit >= 0:
+        parser.error("--time-limit must be 0 or more")
+    if options.report and not options.compare:
+        parser.error("--report needs two saved runs: --compare OLD.json NEW.json")
+    return options
+
+
+def plan_trials(options: argparse.Namespace) -> list[Trial]:
+    """Return a trial for each yard and seed. The solver gets only the flags that were asked for."""
+    sets = {"tiny": cases.tiny, "small": cases.small, "scale": cases.scale}
+    chosen = [make for name, make in sets.items() if getattr(options, name)]
+    yards = chosen[0]() if chosen else cases.in_folder(options.yards)
+    command, limit = options.command + ["--jobs", "1"] * options.pairs, judge.MINUTE
+    if options.time_limit is not None:
+        command += ["--time-limit", f"{options.time_limit:g}"]
+        limit = max(limit, options.time_limit + LEEWAY)
+    trials = [
+        Trial(case, seed, command + ["--seed", str(seed)] * bool(options.seeds), limit)
+        for seed in range(options.seeds or 1)
+        for case in yards
+        if options.only.search(case.name)
+    ]
+    if not trials:
+        raise judge.JudgeError("no yard matches")
+    return trials
+
+
+def keep_if_better(trial: Trial, result: Result, commands: str, saved: dict[str, int]) -> None:
+    """Save a plan that beats the one beside its yard, and those saved while it ran."""
+    record = saved.get(result.name, result.best)
+    if trial.case.path and not result.fault and (record is None or result.operations < record):
+        results.write_whole(trial.case.path.with_suffix(".plan"), commands + "\n")
+        saved[result.name] = result.operations
+
+
+def bench(options: argparse.Namespace) -> int:
+    """Print each result as it arrives, and a summary however the run ends. Count the failures."""
+    trials, began = plan_trials(options), time.monotonic()
+    done: list[Result] = []
+    saved: dict[str, int] = {}
+    if options.json and not options.json.parent.is_dir():
+        raise judge.JudgeError(f"cannot write {options.json}: no such folder")
+    print(tables.HEADING, flush=True)
     try:
-        return 1 if bench(cases, options.command, options.save) else 0
+        with closing(runner.outcomes(trials, 1 + options.pairs)) as outcomes:
+            for trial, result, commands in outcomes:
+                done.append(result)
+                first, *rest = tables.describe(result).split("\n")
+                pace = tables.progress(len(done), len(trials), time.monotonic() - began)
+                print(f"{first}  [{pace}]", *rest, sep="\n", flush=True)
+                if options.save:
+                    keep_if_better(trial, result, commands, saved)
+                if options.json:
+                    results.save(options.json, options.command, done)
+    finally:
+        print(*tables.summary(done), sep="\n")
+    return sum(bool(result.fault) for result in done)
+
+
+def compare_runs(paths: list[Path], page: Path | None) -> None:
+    old, new = map(results.load, paths)
+    print(*compare.table(old, new), sep="\n")
+    if page:
+        results.write_whole(page, report.build(old, new, [path.name for path in paths]))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = parse_options(argv)
+    try:
+        if options.compare:
+            compare_runs(options.compare, options.report)
+            return 0
+        return 1 if bench(options) else 0
     except (judge.JudgeError, OSError) as error:
         print(f"bench: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
+        print("bench: interrupted", file=sys.stderr)
         return 130
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So the solvers are ended too.
     sys.exit(main())

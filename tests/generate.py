@@ -4,11 +4,12 @@
 from __future__ import annotations
 
 import argparse
+import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import product
 from random import Random
+from typing import Callable, Iterable, Mapping, Sequence
 
 import judge
 from judge import Point
@@ -57,6 +58,124 @@ def corners(size: int, rng: Random) -> Acorns:
     return {(x, y): rng.randint(1, 3) for x, y in product((0, size - 1), repeat=2)}
 
 
+def dotted(points: Iterable[tuple[float, float]], most: int, size: int, rng: Random) -> Acorns:
+    """The cells under some points hold from one acorn up to `most`; the rest fall outside."""
+    cells = dict.fromkeys((round(x), round(y)) for x, y in points)
+    return {cell: rng.randint(1, most) for cell in cells if 0 <= min(cell) <= max(cell) < size}
+
+
+def ring(size: int, rng: Random) -> Acorns:
+    """Ones and twos dotted along a circle."""
+    middle, radius = (size - 1) / 2, 0.42 * size
+    turns = [rng.uniform(0, math.tau) for _ in range(3 * size)]
+    points = [(middle + radius * math.cos(t), middle + radius * math.sin(t)) for t in turns]
+    return dotted(points, 2, size, rng)
+
+
+def cross(size: int, rng: Random) -> Acorns:
+    """Ones and twos along both diagonals."""
+    return dotted([(x, y) for x in range(size) for y in (x, size - 1 - x)], 2, size, rng)
+
+
+def border(low: int, high: int) -> list[Point]:
+    """Return the cells around the edge of a square."""
+    return [cell for at in range(low, high + 1) for e in (low, high) for cell in ((at, e), (e, at))]
+
+
+def fence(size: int, rng: Random) -> Acorns:
+    """Single acorns on every third cell along the fence."""
+    return {(x, y): 1 for x, y in border(0, size - 1) if (x + y) % 3 == 0}
+
+
+def scribble(size: int, rng: Random) -> Acorns:
+    """Ones to threes dotted along a few curved strokes."""
+    points = []
+    for _ in range(4):
+        x, y = (size * rng.uniform(0.2, 0.8) for _ in "xy")
+        heading, bend = rng.uniform(0, math.tau), 0.0
+        for _ in range(size // 2):
+            bend = 0.7 * bend + rng.gauss(0, 0.15)
+            heading += bend
+            x, y = x + 1.7 * math.cos(heading), y + 1.7 * math.sin(heading)
+            points.append((x, y))
+    return dotted(points, 3, size, rng)
+
+
+def blobs(size: int, rng: Random) -> Acorns:
+    """Five solid squares of ones and twos."""
+    side = max(1, size // 9)
+    corners = [(rng.randint(0, size - side), rng.randint(0, size - side)) for _ in range(5)]
+    square = list(product(range(side), repeat=2))
+    return dotted([(x + i, y + j) for x, y in corners for i, j in square], 2, size, rng)
+
+
+def orchard(size: int, rng: Random) -> Acorns:
+    """Fives on a lattice, four cells apart."""
+    return dict.fromkeys(product(range(rng.randrange(4), size, 4), range(1, size, 4)), 5)
+
+
+def gradient(size: int, rng: Random) -> Acorns:
+    """Bare in the west, and ever richer towards the east."""
+    cells = product(range(size), repeat=2)
+    return dotted([(x, y) for x, y in cells if rng.random() < 0.2 * (x / size) ** 2], 2, size, rng)
+
+
+def larder(size: int, rng: Random) -> Acorns:
+    """A block of nines in one corner, and scarce single acorns elsewhere."""
+    side = range(max(1, size // 10))
+    return {**scattered(0.03, 1, size, rng), **dict.fromkeys(product(side, side), 9)}
+
+
+GLYPHS = {  # five rows of three dots
+    "A": "010 101 111 101 101",
+    "C": "111 100 100 100 111",
+    "N": "111 101 101 101 101",
+    "O": "111 101 101 101 111",
+    "R": "110 101 110 101 101",
+    "T": "111 010 010 010 010",
+    "U": "101 101 101 101 111",
+}
+
+
+def letters(size: int, rng: Random) -> Acorns:
+    """Two lines of three dotted capitals."""
+    pitch = max(1, size // 13)
+    points = [
+        ((1 + 4 * column + x) * pitch, (1 + 7 * line + y) * pitch)
+        for line, column in product(range(2), range(3))
+        for y, dots in enumerate(rng.choice(list(GLYPHS.values())).split())
+        for x, dot in enumerate(dots)
+        if dot == "1"
+    ]
+    return dotted(points, 3, size, rng)
+
+
+def frames(size: int, rng: Random) -> Acorns:
+    """Dashed squares of single acorns, one inside another."""
+    insets = range(1, size // 2, max(2, size // 6))
+    return {cell: 1 for at in insets for cell in border(at, size - 1 - at) if rng.random() < 0.4}
+
+
+def stripes(size: int, rng: Random) -> Acorns:
+    """Slanting stripes of single acorns, which touch only at their corners."""
+    gap = rng.randint(6, 10)
+    return {(x, y): 1 for x, y in product(range(size), repeat=2) if (x + y) % gap == 0}
+
+
+def walls(size: int, rng: Random) -> Acorns:
+    """Short straight walls of nines."""
+    points = []
+    for _ in range(max(2, size // 5)):
+        x, y, across = rng.randrange(size), rng.randrange(size), rng.random() < 0.5
+        points += [(x + i, y) if across else (x, y + i) for i in range(rng.randint(2, 6))]
+    return dict.fromkeys(dotted(points, 1, size, rng), 9)
+
+
+def heaps(size: int, rng: Random) -> Acorns:
+    """A few tall stacks, far apart."""
+    return {(rng.randrange(size), rng.randrange(size)): rng.randint(5, 9) for _ in range(6)}
+
+
 FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
     "sparse": partial(scattered, 0.05, 1),
     "thrown": thrown,
@@ -67,6 +186,22 @@ FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
     "checkerboard": checkerboard,
     "nines": nines,
     "corners": corners,
+    "scarce": partial(scattered, 0.015, 1),
+    "tenth": partial(scattered, 0.1, 1),
+    "few": partial(scattered, 0.008, 9),
+    "ring": ring,
+    "cross": cross,
+    "fence": fence,
+    "scribble": scribble,
+    "blobs": blobs,
+    "orchard": orchard,
+    "gradient": gradient,
+    "larder": larder,
+    "letters": letters,
+    "frames": frames,
+    "stripes": stripes,
+    "walls": walls,
+    "heaps": heaps,
 }
 
 

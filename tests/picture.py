@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
+from typing import Iterable, Iterator, Mapping, Sequence, Tuple
 
 __all__ = ["draw"]
 
-Point = tuple[int, int]
+Point = Tuple[int, int]
 Acorns = Mapping[Point, int]
 
 # The picture brings its own paper, so it reads the same on light and dark pages. Orange and
@@ -16,20 +16,25 @@ PAPER, GROUND, INK, FENCE = "#ffffff", "#f7f5ef", "#1a1a1a", "#8a8a8a"
 KEPT, CLEARED, FILLED, ROUTE = "#c4c4c4", "#f5b041", "#0060a8", "#1a1a1a"
 MARGIN, HEADING, LEGEND = 24, 64, 56  # pixels
 MIN_PANEL, MIN_CELL, MAX_PANEL = 480, 11, 2200  # pixels; at 11 a digit is still readable
+BATCH = 10_000  # points or cells to an element: libxml2 refuses very long attributes
 
 
 def text(x: float, y: float, words: str, style: str = "") -> str:
     return f'<text x="{x:g}" y="{y:g}" {style}>{escape(words)}</text>'
 
 
+def paths(outlines: list[str], paint: str) -> str:
+    batches = (outlines[at : at + BATCH] for at in range(0, len(outlines), BATCH))
+    return "\n".join(f'<path d="{"".join(batch)}" {paint}/>' for batch in batches)
+
+
 def squares(cells: Iterable[Point], colour: str) -> str:
-    outline = "".join(f"M{x} {y}h1v1h-1z" for x, y in sorted(cells))
-    return f'<path d="{outline}" fill="{colour}"/>'
+    return paths([f"M{x} {y}h1v1h-1z" for x, y in sorted(cells)], f'fill="{colour}"')
 
 
 def discs(cells: Iterable[Point], paint: str) -> str:
-    outline = "".join(f"M{x}.06 {y}.5a.44 .44 0 1 0 .88 0a.44 .44 0 1 0-.88 0" for x, y in cells)
-    return f'<path d="{outline}" {paint}/>'
+    circle = "a.44 .44 0 1 0 .88 0a.44 .44 0 1 0-.88 0"
+    return paths([f"M{x}.06 {y}.5{circle}" for x, y in cells], paint)
 
 
 def cleared_before(cells: Iterable[Point]) -> str:
@@ -40,10 +45,13 @@ def cleared_after(cells: Iterable[Point]) -> str:
     return discs(cells, f'fill="none" stroke="{CLEARED}" stroke-width=".14"')
 
 
-def route(trail: Sequence[Point], width: float) -> str:
-    points = " ".join(f"{x}.5,{y}.5" for x, y in trail)
+def route(trail: Sequence[tuple[float, float]], width: float) -> str:
+    """Return a line through the middles of these cells."""
+    points = [f"{x + 0.5:g},{y + 0.5:g}" for x, y in trail]
+    batches = (points[at : at + BATCH + 1] for at in range(0, len(points), BATCH))
     paint = f'fill="none" stroke="{ROUTE}" stroke-opacity=".55" stroke-linejoin="round"'
-    return f'<polyline points="{points}" {paint} stroke-width="{width:.3f}"/>'
+    paint += f' stroke-width="{width:.3f}"'
+    return "\n".join(f'<polyline points="{" ".join(batch)}" {paint}/>' for batch in batches)
 
 
 def squirrel(start: Point, radius: float) -> str:
@@ -70,7 +78,7 @@ def legend(top: float) -> Iterator[str]:
         ("cell cleared", cleared_after(cell)),
         ("cell filled", squares(cell, FILLED)),
         ("squirrel's start", squirrel((0, 0), 0.55)),
-        ("route", route([(0, 0), (1, 0)], 0.1).replace("0.5,", "0,").replace("1.5,", "1,")),
+        ("route", route([(-0.5, 0), (0.5, 0)], 0.1)),
     ]
     left = MARGIN
     for label, symbol in entries:

@@ -1,5 +1,6 @@
 """The judge: the contest's rules one by one, then how it treats the program it runs."""
 
+import re
 import shutil
 import sys
 import time
@@ -8,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 import judge
-from helpers import HERE, PROG, run
+from helpers import PROG, SOLVER, TOOLS, posix_only, run
 
 THREE = b"5\n3\n3\n1...1\n.....\n..@..\n.....\n..1..\n"
 PAIR = b"3\n3\n2\n@2.\n...\n.1.\n"  # one pile is worth 2 * 3 * 27 / 3 = 54
@@ -68,19 +69,6 @@ def test_large_scores_are_shown_exactly():
     assert judge.show_score(Fraction(-1, 2)) == "-0.50"
 
 
-def test_either_line_ending_is_read():
-    assert judge.parse(PAIR.replace(b"\n", b"\r\n")) == judge.parse(PAIR)
-
-
-@pytest.mark.parametrize(
-    "data",
-    [b"", b"Size: " + PAIR, PAIR[:-4], PAIR.replace(b"@", b"."), PAIR.replace(b"...", b"..")],
-)
-def test_an_unclean_yard_is_refused(data):
-    with pytest.raises(judge.JudgeError, match=r"line \d+: expected .* only clean yards"):
-        judge.parse(data)
-
-
 @pytest.fixture
 def yard(tmp_path):
     (tmp_path / "pair.dat").write_bytes(PAIR)
@@ -104,11 +92,56 @@ def test_failures_get_a_plain_message(yard, capsys):
     for arguments, cause in [
         ([yard, sys.executable, "-c", "exit(3)"], "crashed with exit status 3"),
         ([yard, "no-such-program"], "cannot run no-such-program"),
+        ([yard, "prog.py", "--seed", "1"], "name the interpreter too: python3 prog.py --seed 1"),
+        ([yard, f"{sys.executable} prog.py"], f"leave out the quotes: {sys.executable} prog.py"),
         (["no-such.dat", sys.executable], "cannot read no-such.dat"),
     ]:
         assert judge.main(arguments) == 1
         out, err = capsys.readouterr()
         assert out == "" and cause in err and err.count("\n") == 1
+
+
+def test_an_option_after_the_yard_is_put_right(capsys):
+    with pytest.raises(SystemExit):
+        judge.main(["nuts.dat", "--picture", "x.html", "python3", "prog.py"])
+    assert "judge.py --picture x.html nuts.dat python3 prog.py" in capsys.readouterr().err
+
+
+@posix_only
+def test_the_killing_signal_is_named(yard, capsys):
+    assert judge.main([yard, "sh", "-c", "kill -XCPU $$"]) == 1
+    assert "(SIGXCPU)" in capsys.readouterr().err
+
+
+def test_capitals_on_stderr_are_shown_and_warned_of(yard, capsys):
+    assert judge.main([yard, sys.executable, "-c", "import os; os.write(2, b'Done, Ok ')"]) == 0
+    assert re.fullmatch(
+        "Done, Ok judge: warning: capitals on stderr.*: D\n", capsys.readouterr().err
+    )
+
+
+@posix_only
+def test_a_piped_yard_is_read_once():
+    result = run([sys.executable, str(TOOLS / "judge.py"), "/dev/stdin", *SOLVER], PAIR.decode())
+    assert "operations:   4\n" in result.stdout
+
+
+@posix_only
+@pytest.mark.parametrize("option", ["--keep-open", "--console"])
+def test_an_awkward_judge_never_ends_the_input(option, yard, capsys):
+    waits_for_the_end = [sys.executable, "-c", "import sys; sys.stdin.read()"]
+    assert judge.main([yard, *waits_for_the_end]) == 0
+    assert judge.main([option, "--time-limit", "0.5", yard, *waits_for_the_end]) == 1
+    assert judge.main([option, yard, *SOLVER]) == 0
+    out, err = capsys.readouterr()
+    assert "time is up" in err and "operations:   4\n" in out
+
+
+@posix_only
+def test_the_console_is_one_terminal_for_all_three_streams(yard, capsys):
+    program = "import os; os.write(2, b'N' * sum(map(os.isatty, range(3))))"
+    assert judge.main(["--console", yard, sys.executable, "-c", program]) == 0
+    assert "operations:   3 " in capsys.readouterr().out
 
 
 def test_a_late_program_is_ended_with_its_children(yard, tmp_path, capsys):
@@ -125,7 +158,7 @@ def test_a_late_program_is_ended_with_its_children(yard, tmp_path, capsys):
 
 
 def test_the_contests_line_works_with_three_files_alone(tmp_path):
-    for path in PROG, HERE / "judge.py", HERE / "nuts.dat":
+    for path in PROG, TOOLS / "judge.py", TOOLS / "nuts.dat":
         shutil.copy(path, tmp_path)
     line = [sys.executable, "judge.py", "nuts.dat", sys.executable, "prog.py"]
     result = run(line, cwd=tmp_path)

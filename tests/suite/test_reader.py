@@ -1,4 +1,4 @@
-"""The yard reader: untidy files read like clean ones, and the rest are refused clearly."""
+"""Both yard readers: untidy files read like clean ones, and the rest are refused clearly."""
 
 import re
 from itertools import chain, repeat
@@ -7,6 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import generate
+import judge
 import prog
 from helpers import SMALL, yards
 
@@ -29,6 +31,19 @@ UNTIDY = {
     "numbered title": ("Yard 7\n" + SMALL).encode(),
     "labels": ("Size: 5\nAcorns = 6\nPiles 3\n" + GRID).encode(),
     "title and labels": ("Test yard\nSize: 5\nAcorns: 6\nPiles: 3\n" + GRID).encode(),
+    "5x5": ("5x5\n6\n3\n" + GRID).encode(),
+    "units": ("5 wide\n6 acorns\n3 piles\n" + GRID).encode(),
+    "comments": ("5 # size, 1 to 1000\n6 # acorns\n3 (piles)\n" + GRID).encode(),
+    "one line": ("5 6 3\n" + GRID).encode(),
+    "one line with commas": ("5,6,3\n" + GRID).encode(),
+    "title with a colon": ("Test 1: corners\n" + SMALL).encode(),
+    "title that could be a size": ("Yard 1\n" + SMALL).encode(),
+    "two titles": ("Mr. Nut's yard\nDrawn 2026-12-21\n" + SMALL).encode(),
+    "semicolons": "".join(";".join(line).ljust(5, ";") + "\n" for line in SMALL.split()).encode(),
+    "commas": (HEADER + "".join(",".join(row) + "\n" for row in GRID.split())).encode(),
+    "quoted lines": "".join(f'"{line}"\n' for line in SMALL.split()).encode(),
+    "empty spreadsheet rows": SMALL.replace("\n", "\n;;;;\n").encode(),
+    "decimals": ("5.0\n6.0\n3.0\n" + GRID).encode(),
 }
 
 
@@ -43,6 +58,29 @@ def test_an_untidy_yard_reads_like_the_clean_one(form):
     data = UNTIDY[form]
     assert prog.parse_yard(data) == prog.parse_yard(SMALL)
     assert prog.read_yard(bytes([byte]) for byte in data) == prog.parse_yard(SMALL)
+    assert judge.parse(data) == judge.parse(SMALL.encode())
+
+
+@pytest.mark.parametrize("header", ["12 1,287 1", "12\n1,287\n1", "Yard 2\n12\n1287\n1"])
+def test_thousands_and_rows_of_digits_do_not_mislead(header):
+    data = f"{header}\n{('9' * 12 + chr(10)) * 11}{'9' * 11}@".encode()
+    yard = prog.parse_yard(data)
+    assert (yard.size, yard.start, yard.warnings) == (12, (11, 11), ())
+    assert len(judge.parse(data).acorns) == 143
+
+
+def test_a_title_does_not_make_the_count_of_piles_a_row():
+    text = generate.generate("mixed", 15)
+    assert len(text.split()[2]) == 2
+    assert prog.parse_yard("Yard 2\n" + text) == prog.parse_yard(text)
+    assert judge.parse(b"Yard 2\n" + text.encode()) == judge.parse(text.encode())
+
+
+def test_an_extra_row_is_left_out_with_a_warning():
+    yard = prog.parse_yard(SMALL + "\n..1..\n")
+    assert yard.rows == prog.parse_yard(SMALL).rows
+    assert yard.warnings == ("the grid has more than 5 rows; using the first 5",)
+    assert prog.parse_yard(SMALL + "The end\n").warnings == ()
 
 
 def test_the_grid_wins_over_the_header():
@@ -55,29 +93,31 @@ def test_the_grid_wins_over_the_header():
 @pytest.mark.parametrize(
     "data, message",
     [
-        ("", "line 1: the input ends before the yard's size"),
+        ("", "line 1: the input ends before the grid"),
         (SMALL[:-6], "line 8: the input ends before row 5 of 5"),
         (SMALL.replace("..@..", "..@."), "line 6: row 3 of 5 has 4 cells"),
         (SMALL.replace("12...", "12...."), "line 8: row 5 of 5 has 6 cells"),
         (SMALL.replace("..@..", "..@N."), r"line 6: unknown character 'n' \(u\+004e\) in cell 4"),
-        (SMALL.replace("@", "."), "line 8: .* no squirrel"),
+        (SMALL.replace("@", "."), "line 8: no squirrel"),
         (SMALL.replace("12...", "12..@"), "line 8: a second squirrel"),
         (b"\x7fELF\x02\x01\x01\0\0", "line 1: binary data"),
-        ("1001\n", "line 1: the size must be from 1 to 1000, not 1001"),
-        ("0\n", "line 1: the size must be"),
-        ("5\nSEVEN\n", "line 2: expected the number of acorns, found 'seven'"),
+        ("1001\n6\n3\n" + GRID, "line 4: the size must be from 1 to 1000, not 1001"),
+        ("0\n6\n3\n" + GRID, "line 4: the size must be"),
+        ("5\nSEVEN\n3\n" + GRID, r"line 4: expected the size, the acorns .* found \[5, 3\]"),
     ],
 )
 def test_a_refusal_names_the_line_and_the_cause(data, message):
     with pytest.raises(prog.YardError, match=message):
         prog.parse_yard(data)
+    with pytest.raises(judge.JudgeError, match="expected"):
+        judge.parse(data.encode() if isinstance(data, str) else data)
 
 
 @pytest.mark.parametrize("head", [b"", HEADER.encode()])
-@pytest.mark.parametrize("filler", [b".", b" ", b"\n"])
+@pytest.mark.parametrize("filler", [b".", b" ", b"y\n", b"\n"])
 def test_endless_input_is_refused(head, filler):
-    with pytest.raises(prog.YardError, match="longer than|only blank lines"):
-        prog.read_yard(chain([head], repeat(filler * 1000)))
+    with pytest.raises(prog.YardError, match="longer than|a long text"):
+        prog.read_yard(chain([head], repeat(filler * 2**21)))
 
 
 @given(yards())
@@ -102,3 +142,4 @@ def test_any_input_is_parsed_or_refused_cleanly(data):
     else:
         assert {len(row) for row in yard.rows} == {yard.size}
         assert yard.rows[yard.start[1]][yard.start[0]] == 0
+        assert judge.parse(data.encode() if isinstance(data, str) else data).squirrel == yard.start

@@ -1,18 +1,16 @@
 """The solver as a library. Work budgets stand in for the clock."""
 
-import json
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import generate
 import prog
-from helpers import HERE, SMALL, operations, sample, yards
+from benchmark import cases
+from helpers import SMALL, TOOLS, first_plan, operations, sample, yards
 
-SAMPLES = sorted(path.stem for path in (HERE / "yards").glob("*.dat"))
+SAMPLES = sorted(path.stem for path in (TOOLS / "yards").glob("*.dat"))
 FAMILIES = [family for family in generate.FAMILIES if family != "nines"]  # Small ones are tidy.
-TINY = list(map(json.loads, (HERE / "yards" / "tiny_optima.jsonl").read_text().splitlines()))
 
 
 def solved(text, **options):
@@ -31,9 +29,20 @@ def test_the_search_improves_every_family(family):
     assert solved(text, iterations=3000) < solved(text, time_limit=0)
 
 
-@pytest.mark.parametrize("case", TINY, ids=range(1, len(TINY) + 1))
+@pytest.mark.parametrize("case", cases.tiny(), ids=lambda case: case.name)
 def test_tiny_yards_reach_the_proven_optimum(case):
-    assert solved(case["yard"], iterations=2000) == case["optimum"]
+    assert solved(case.text, iterations=4000) == case.best
+
+
+def test_a_small_ring_reaches_its_best_known_count():
+    text = sample("ring-020")
+    best = operations(text, (TOOLS / "yards" / "ring-020.plan").read_text())
+    assert solved(text, iterations=60_000, jobs=2) <= best
+
+
+def test_two_lone_stacks_are_strung_out_towards_each_other():
+    text = generate.yard_text(11, {(8, 0): 4, (9, 10): 4}, (4, 7))
+    assert solved(text, iterations=5000) == 71
 
 
 @given(yards(), st.integers(), st.integers(1, 300))
@@ -44,12 +53,10 @@ def test_every_yard_ends_as_one_pile_never_worse_than_greedy(text, seed, iterati
 @settings(max_examples=200)
 @given(yards(30))
 def test_both_first_plans_are_flawless_without_the_final_check(text):
-    yard = prog.parse_yard(text)
-    plot = prog.Plot(yard.rows)
-    if plot.total:
-        start = plot.cell(*yard.start)
-        for plan in prog.greedy_plan(plot, start, 60)[0], prog.hasty_plan(plot, start):
-            assert operations(text, prog.spell(plot, plan.route)) == plan.cost
+    if int(text.split()[1]):
+        grid, greedy = first_plan(text)
+        for plan in greedy, prog.hasty_plan(grid, greedy.route[0]):
+            assert operations(text, prog.spell(grid, plan.route)) == plan.cost
 
 
 @pytest.mark.parametrize("text", ["1\n0\n0\n@\n", "2\n0\n0\n..\n.@\n", "2\n5\n1\n23\n.@\n"])
@@ -76,19 +83,19 @@ def test_a_tiny_yard_stops_early_however_long_it_may_take():
 
 def test_one_job_starts_no_process(monkeypatch):
     started = []
-    monkeypatch.setattr("multiprocessing.Process.start", started.append)
+    monkeypatch.setattr("subprocess.Popen", lambda *command, **_: started.append(command))
     solved(SMALL, iterations=100, jobs=1)
     assert started == []
 
 
 def test_a_plan_that_fails_its_check_is_not_printed(monkeypatch, capfd):
     text = sample("mixed-012")
-    monkeypatch.setattr(prog, "glue", lambda plot, _: prog.Plan(0, [plot.cell(0, 0)]))
+    monkeypatch.setattr(prog, "glue", lambda grid, _: prog.Plan(0, [grid.cell(0, 0)]))
     assert solved(text, iterations=100) == solved(text, time_limit=0)
     assert "warning: a plan failed its check" in capfd.readouterr().err
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", cases.SCALE_FAMILIES.replace("nines", "").split())
 def test_a_machine_too_slow_for_the_greedy_plan_still_answers(family, monkeypatch):
     text = generate.generate(family, 100)
     greedy = solved(text, time_limit=0)

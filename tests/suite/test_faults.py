@@ -1,29 +1,26 @@
 """Faults on the real process. None may cost the answer or leave a worker behind."""
 
-import multiprocessing
 import os
 import re
 import signal
-import sys
+import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import pytest
 
+import generate
 import prog
-from helpers import HERE, SMALL, SOLVER, operations, run, sample, start
+from helpers import RIGGED, SMALL, SOLVER, operations, posix_only, run, sample, start
 
 YARD = sample("mixed-100")
 GREEDY = len(prog.solve(prog.parse_yard(YARD), time_limit=0))
-RIGGED = [sys.executable, str(HERE / "rigged.py")]
-each_start_method = pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
-posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 
 @contextmanager
-def searching(method, *arguments):
-    """Yield the program and its workers' ids in mid-search. By default it would run for days."""
-    command = [*RIGGED, method, *(arguments or ["--iterations", "10000000000"])]
-    with start(command, YARD, start_new_session=True) as process:
+def searching(*arguments):
+    """Yield the program and its workers' ids in mid-search."""
+    with start([*RIGGED, "sound", *arguments], YARD, start_new_session=True) as process:
         try:
             word, *workers = process.stderr.readline().split()
             assert word == "searching"
@@ -39,34 +36,35 @@ def assert_improved_answer(process):
     assert operations(YARD, out) < GREEDY
 
 
-@each_start_method
-def test_every_start_method_gives_the_same_plan(method):
-    result = run([*RIGGED, method, "--iterations", "2000"], YARD)
-    assert re.fullmatch(r"searching \d+ \d+\n", result.stderr)
+@pytest.mark.parametrize(
+    "rig", ["sound", "stillborn", "one-stillborn", "no-processes", "no-threads"]
+)
+def test_no_job_is_lost_however_the_workers_start(rig):
+    result = run([*RIGGED, rig, "--iterations", "2000"], YARD)
+    assert re.fullmatch(r"searching( \d+ \d+)?\n", result.stderr)
     assert result.stdout == prog.solve(prog.parse_yard(YARD), iterations=2000, jobs=1) + "\n"
 
 
 @posix_only
-@each_start_method
-def test_ctrl_c_prints_the_best_plan_so_far(method):
-    with searching(method) as (process, _):
+def test_ctrl_c_prints_the_best_plan_so_far():
+    with searching() as (process, _):
         os.killpg(process.pid, signal.SIGINT)  # A terminal signals the workers too.
         assert_improved_answer(process)
 
 
 @posix_only
-@pytest.mark.parametrize("jobs", ["1", "2"])
-def test_sigterm_prints_the_best_plan_so_far(jobs):
-    with searching("spawn", "--time-limit", "9999", "--jobs", jobs) as (process, _):
-        process.terminate()
-        process.terminate()
+@pytest.mark.parametrize("name, jobs", [("SIGTERM", "1"), ("SIGTERM", "2"), ("SIGXCPU", "2")])
+def test_a_signal_to_stop_prints_the_best_plan_so_far(name, jobs):
+    with searching("--jobs", jobs) as (process, _):
+        process.send_signal(getattr(signal, name))
+        process.send_signal(getattr(signal, name))
         assert_improved_answer(process)
 
 
 @posix_only
 @pytest.mark.parametrize("victims", [1, 2])
 def test_dead_workers_do_not_cost_the_answer(victims):
-    with searching("fork", "--iterations", "40000") as (process, workers):
+    with searching("--iterations", "50000") as (process, workers):
         for worker in workers[:victims]:
             os.kill(worker, signal.SIGKILL)
         assert_improved_answer(process)
@@ -74,24 +72,33 @@ def test_dead_workers_do_not_cost_the_answer(victims):
 
 @posix_only
 def test_a_frozen_worker_does_not_cost_the_answer():
-    with searching("fork", "--time-limit", "3") as (process, workers):
+    with searching("--time-limit", "3") as (process, workers):
         os.kill(workers[0], signal.SIGSTOP)
         assert_improved_answer(process)
 
 
 @posix_only
-@each_start_method
-def test_workers_die_with_a_killed_program(method):
-    with searching(method) as (process, workers):
+def test_nor_does_one_that_freezes_before_a_job_too_big_for_its_pipe():
+    text = generate.generate("sparse", 250)
+    result = run([*RIGGED, "one-frozen", "--time-limit", "2"], text)
+    assert result.returncode == 0 and operations(text, result.stdout)
+
+
+def is_running(pid):
+    with suppress(OSError):
+        return "zombie" not in Path(f"/proc/{pid}/status").read_text()
+    return False
+
+
+@pytest.mark.skipif(not Path("/proc/self").exists(), reason="looks for processes in /proc")
+def test_workers_die_with_a_killed_program():
+    with searching() as (process, workers):
+        assert list(map(is_running, workers)) == [True, True]
         process.kill()
-        # Workers share the program's stdout, so it ends only when the last of them is gone.
-        assert len(workers) == 2 and process.communicate(timeout=30)[0] == ""
-
-
-def test_a_system_without_processes_still_searches():
-    result = run([*RIGGED, "no-processes", "--iterations", "2000"], YARD)
-    assert (result.returncode, result.stderr) == (0, "searching\n")
-    assert operations(YARD, result.stdout) < GREEDY
+        deadline = time.monotonic() + 30
+        while any(map(is_running, workers)):
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
 
 
 def test_an_error_in_the_search_does_not_cost_the_answer():

@@ -1,23 +1,30 @@
 """What the tests share: paths, random yards, and the judge's word on an answer."""
 
+import math
+import os
 import subprocess
 import sys
 from pathlib import Path
 from random import Random
 
+import pytest
 from hypothesis import strategies as st
 
 import generate
 import judge
+import prog
 
-HERE = Path(__file__).resolve().parent
-PROG = HERE.parent / "prog.py"
+TOOLS = Path(__file__).resolve().parents[1]
+PROG = TOOLS.parent / "prog.py"
 SOLVER = [sys.executable, str(PROG)]
+RIGGED = [sys.executable, str(TOOLS / "suite" / "rigged.py")]
+PAIR = "3\n3\n2\n@2.\n...\n.1.\n"
 SMALL = "5\n6\n3\n2...1\n.....\n..@..\n.....\n12...\n"
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
 
 def sample(name):
-    return (HERE / "yards" / f"{name}.dat").read_text()
+    return (TOOLS / "yards" / f"{name}.dat").read_text()
 
 
 @st.composite
@@ -28,6 +35,20 @@ def yards(draw, largest=12):
     rng = Random(draw(st.integers(0, 2**32)))
     squirrel = rng.randrange(size), rng.randrange(size)
     return generate.yard_text(size, generate.scattered(share, most, size, rng), squirrel)
+
+
+untidy_yards = yards(14).filter(lambda text: int(text.split()[2]) > 1)
+
+
+def first_plan(text, number=0, seed=0):
+    """Return a yard's grid and one of its first plans; by default the greedy one."""
+    best = prog.Best(prog.parse_yard(text))
+    return best.grid, prog.first_plan(best.grid, best.start, number, seed, prog.Budget(math.inf))
+
+
+def printing(commands):
+    """Return a program that prints these commands, whatever its input and arguments."""
+    return [sys.executable, "-c", f"print({commands!r})"]
 
 
 def operations(text, commands):

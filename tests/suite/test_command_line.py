@@ -57,6 +57,20 @@ def test_the_options_reach_the_solver():
     assert result.stdout == prog.solve(prog.parse_yard(text), seed=3, iterations=900) + "\n"
 
 
+def test_it_reads_a_named_file(tmp_path):
+    (tmp_path / "small.dat").write_text(SMALL)
+    assert operations(SMALL, run([*SOLVER, str(tmp_path / "small.dat")]).stdout)
+    result = run([*SOLVER, "NO-SUCH.dat"], SMALL)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert re.fullmatch("[^NESWPD]*cannot read the yard: .*no-such.dat.*\n", result.stderr)
+
+
+def test_an_extra_row_gets_a_warning_while_stdin_stays_open():
+    with start(SOLVER, SMALL + "..1..\n") as process:
+        assert process.wait(60) == 0 and operations(SMALL, process.stdout.read())
+        assert "more than 5 rows" in process.stderr.read()
+
+
 def test_importing_it_does_nothing():
     result = run([sys.executable, "-c", "import prog; print(input())"], "kept", cwd=PROG.parent)
     assert (result.stdout, result.stderr) == ("kept\n", "")

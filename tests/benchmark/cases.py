@@ -1,0 +1,55 @@
+"""Where the benchmark's yards come from."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import generate
+
+YARDS = Path(__file__).resolve().parents[1] / "yards"
+SCALE_SIZES = (100, 316, 1000)
+SCALE_FAMILIES = "sparse thrown stacks mixed dense trees checkerboard nines corners"
+
+
+class Case(NamedTuple):
+    """A yard in a file, given as text, or (with neither) generated as its name says."""
+
+    name: str  # the family, a hyphen, and anything
+    path: Path | None = None
+    text: str = ""
+    best: int | None = None  # the fewest operations known, unless a plan beside the file tells
+
+    def data(self) -> bytes:
+        if self.path:
+            return self.path.read_bytes()
+        family, _, size = self.name.partition("-")
+        return (self.text or generate.generate(family, int(size))).encode()
+
+
+def in_folder(folder: Path) -> list[Case]:
+    return [Case(path.stem, path) for path in sorted(folder.glob("*.dat"))]
+
+
+def listed(file: str, prefix: str, key: str) -> list[Case]:
+    """Return the yards of a JSON Lines file, which holds each one's count under a key."""
+    records = map(json.loads, (YARDS / file).read_text().splitlines())
+    return [
+        Case(f"{record.get('family', prefix)}-{number:02}", None, record["yard"], record[key])
+        for number, record in enumerate(records, 1)
+    ]
+
+
+def tiny() -> list[Case]:
+    """Return the yards whose fewest operations are proven."""
+    scattered = listed("tiny_optima.jsonl", "tiny", "optimum")
+    return scattered + listed("tiny_stacks.jsonl", "tinystacks", "optimum")
+
+
+def small() -> list[Case]:
+    return listed("small_best.jsonl", "small", "best")
+
+
+def scale() -> list[Case]:
+    return [Case(f"{family}-{size}") for size in SCALE_SIZES for family in SCALE_FAMILIES.split()]

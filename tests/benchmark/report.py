@@ -1,0 +1,42 @@
+"""A page that shows two runs' gaps yard by yard, with their final piles side by side."""
+
+from __future__ import annotations
+
+from html import escape
+from pathlib import Path
+from statistics import mean
+from string import Template
+from typing import Sequence
+
+from benchmark.compare import Pairs, paired, verdict
+from benchmark.results import Result
+from benchmark.tables import signed
+from benchmark.thumbnail import PALETTE
+
+HERE = Path(__file__).resolve().parent
+
+
+def figure(run: str, results: list[Result], gap: float | None) -> str:
+    """Return a run's worst pile on a yard, since that is where a fault shows."""
+    worst = max(results, key=lambda result: result.operations)
+    caption = escape(f"{run}: gap {signed(gap)}; seed {worst.seed}, {worst.operations} operations")
+    image = f'<img src="data:image/png;base64,{escape(worst.pile)}" alt="The final pile">'
+    return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
+
+
+def section(pairs: Pairs, names: Sequence[str]) -> str:
+    figures = "".join(map(figure, names, (pairs.old, pairs.new), pairs.gaps()))
+    title = escape(f"{pairs.name}: {signed(mean(pairs.changes()))}")
+    return f"<section><h2>{title}</h2>{figures}</section>"
+
+
+def build(old: list[Result], new: list[Result], names: Sequence[str]) -> str:
+    """Return the page. The yards that changed most come first."""
+    yards = sorted(paired(old, new), key=lambda pairs: -abs(mean(pairs.changes())))
+    meanings = zip(PALETTE[1:], ("cleared", "filled", "acorns that stay"))
+    return Template((HERE / "report.html").read_text("utf-8")).substitute(
+        title=escape(" against ".join(names)),
+        verdict=escape(verdict(old, new)),
+        legend=" ".join(f'<i style="background: {paint}"></i> {word}' for paint, word in meanings),
+        yards="\n".join(section(pairs, names) for pairs in yards),
+    )

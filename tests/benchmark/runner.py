@@ -1,0 +1,62 @@
+"""Runs trials, each in a fresh process: its peak memory is its own, and so are its troubles."""
+
+from __future__ import annotations
+
+import multiprocessing
+import signal
+from collections import deque
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any, Generator
+
+from benchmark.results import Result
+from benchmark.trial import Trial, attempt
+from judge import JudgeError
+
+
+def failed(trial: Trial, fault: str) -> tuple[Result, str]:
+    return Result(trial.case.name, trial.seed, fault), ""
+
+
+def unwind(*_: object) -> None:
+    """Leave through the judge's cleanup, which ends the solver; nothing may interrupt that."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise SystemExit
+
+
+def conduct(trial: Trial, pipe: Any) -> None:
+    """Be a trial's process. Ctrl-C is for the parent, which then terminates us."""
+    signal.signal(signal.SIGINT, lambda *_: None)
+    signal.signal(signal.SIGTERM, unwind)
+    try:
+        outcome = attempt(trial, trial.case.data())
+    except (JudgeError, OSError) as error:
+        outcome = failed(trial, str(error))
+    pipe.send(outcome)
+
+
+def outcomes(trials: list[Trial], at_once: int) -> Generator[tuple[Trial, Result, str], None, None]:
+    """Yield each trial as it ends, with its result and commands. Closing it ends those that run."""
+    context, queue = multiprocessing.get_context("spawn"), deque(trials)
+    running: dict[Any, tuple[Trial, Any]] = {}
+    try:
+        while queue or running:
+            while queue and len(running) < at_once:
+                trial, (ours, theirs) = queue.popleft(), context.Pipe(duplex=False)
+                process = context.Process(target=conduct, args=(trial, theirs), daemon=True)
+                process.start()
+                running[ours] = trial, process
+                theirs.close()
+            pipe: Any = wait(list(running))[0]
+            trial, process = running[pipe]
+            outcome = failed(trial, "the trial's own process died")
+            with suppress(EOFError), pipe:
+                outcome = pipe.recv()
+            process.join()
+            del running[pipe]
+            yield (trial, *outcome)
+    finally:
+        for _, process in running.values():
+            process.terminate()
+        for _, process in running.values():
+            process.join()

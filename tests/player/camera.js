@@ -1,0 +1,84 @@
+// Which part of the yard the canvas shows: zoom and pan, by mouse and by touch.
+
+const CLOSEST = 90; // pixels to a cell
+
+export class Camera {
+  constructor(canvas, size, changed) {
+    this.canvas = canvas;
+    this.size = size;
+    this.changed = changed;
+    this.zoom = 1; // 1 fits the whole yard
+    this.x = size / 2; // the point in the middle of the canvas, in cells
+    this.y = size / 2;
+    this.listen();
+  }
+
+  /** Pixels to a cell. */
+  get scale() {
+    const room = Math.min(this.canvas.clientWidth, this.canvas.clientHeight) - 6;
+    return (this.zoom * Math.max(room, 1)) / this.size;
+  }
+
+  /** Where a point of the yard is on the canvas. */
+  project(x, y) {
+    const { scale, canvas } = this;
+    return [
+      canvas.clientWidth / 2 + (x - this.x) * scale,
+      canvas.clientHeight / 2 + (y - this.y) * scale,
+    ];
+  }
+
+  lookAt(x, y) {
+    const margin = this.size / 2 / this.zoom;
+    this.x = Math.max(margin, Math.min(this.size - margin, x));
+    this.y = Math.max(margin, Math.min(this.size - margin, y));
+    this.changed();
+  }
+
+  /** Move so that a cell is in sight, if it is not. */
+  follow(cell) {
+    const [x, y] = [(cell % this.size) + 0.5, Math.floor(cell / this.size) + 0.5];
+    const [left, top] = this.project(x, y);
+    const { clientWidth, clientHeight } = this.canvas;
+    if (left < 0 || top < 0 || left > clientWidth || top > clientHeight) this.lookAt(x, y);
+  }
+
+  pan(right, down) {
+    this.lookAt(this.x + right / this.scale, this.y + down / this.scale);
+  }
+
+  /** Zoom about a point, given in pixels from the middle of the canvas. */
+  magnify(factor, right = 0, down = 0) {
+    const before = this.scale;
+    this.zoom = Math.max(1, this.zoom * Math.min(factor, CLOSEST / before));
+    const shift = 1 / before - 1 / this.scale;
+    this.lookAt(this.x + right * shift, this.y + down * shift);
+  }
+
+  listen() {
+    const { canvas } = this;
+    const fingers = new Map();
+    const place = (event) => [
+      event.offsetX - canvas.clientWidth / 2,
+      event.offsetY - canvas.clientHeight / 2,
+    ];
+    const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]) || 1;
+    canvas.addEventListener("pointerdown", (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      fingers.set(event.pointerId, place(event));
+    });
+    canvas.addEventListener("lostpointercapture", (event) => fingers.delete(event.pointerId));
+    canvas.addEventListener("pointermove", (event) => {
+      const [from, to] = [fingers.get(event.pointerId), place(event)];
+      if (!from) return;
+      const other = [...fingers.values()].find((finger) => finger !== from);
+      if (other) this.magnify(apart(to, other) / apart(from, other), ...other);
+      else this.pan(from[0] - to[0], from[1] - to[1]);
+      fingers.set(event.pointerId, to);
+    });
+    canvas.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      this.magnify(Math.exp(-event.deltaY / 400), ...place(event));
+    });
+  }
+}

@@ -1,0 +1,259 @@
+// Draws the yard at the replay's current step.
+
+const TRAIL = 60; // steps
+const DETAIL = 5; // pixels to a cell from which piles get outlines
+const LEGIBLE = 9; // and from which cells show their counts
+
+/** A "#rrggbb" colour as one opaque pixel of an ImageData. */
+function pixel(colour) {
+  const bytes = [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
+  return new Uint32Array(Uint8Array.from([...bytes, 255]).buffer)[0];
+}
+
+export class View {
+  constructor(canvas, replay, camera) {
+    this.canvas = canvas;
+    this.replay = replay;
+    this.camera = camera;
+    this.pen = canvas.getContext("2d");
+    this.ground = document.createElement("canvas"); // one pixel to a cell
+    this.ground.width = this.ground.height = replay.size;
+    this.image = new ImageData(replay.size, replay.size);
+  }
+
+  colour(name) {
+    return getComputedStyle(this.canvas).getPropertyValue(`--${name}`).trim();
+  }
+
+  middle(cell) {
+    const x = cell % this.replay.size;
+    const y = Math.floor(cell / this.replay.size);
+    return [this.left + (x + 0.5) * this.scale, this.top + (y + 0.5) * this.scale];
+  }
+
+  /** Stroke what `trace` draws, on a halo if asked, so that it shows on any ground. */
+  stroke(colour, width, trace, halo = 0) {
+    const { pen } = this;
+    pen.beginPath();
+    trace(pen);
+    for (const [name, thickness] of halo
+      ? [
+          ["paper", width + halo],
+          [colour, width],
+        ]
+      : [[colour, width]]) {
+      pen.strokeStyle = this.colour(name);
+      pen.lineWidth = thickness;
+      pen.stroke();
+    }
+  }
+
+  draw(carries) {
+    const { canvas, pen, camera } = this;
+    canvas.width = canvas.clientWidth * devicePixelRatio;
+    canvas.height = canvas.clientHeight * devicePixelRatio;
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    pen.lineJoin = "round";
+    pen.textAlign = "center";
+    pen.textBaseline = "middle";
+    this.scale = camera.scale;
+    [this.left, this.top] = camera.project(0, 0);
+    this.drawGround();
+    const cells = this.scale >= DETAIL ? this.visibleCells() : [];
+    this.drawOutlines(cells);
+    this.drawTrail();
+    carries.forEach((carry, index) => {
+      this.drawCarry(carry, index + 1);
+    });
+    if (this.scale >= LEGIBLE) this.drawCounts(cells);
+    this.drawSquirrel();
+    this.drawWaste();
+  }
+
+  drawGround() {
+    const { size, labels, first, widest, version } = this.replay;
+    const names = [
+      this.colour("ground"),
+      this.colour("cleared"),
+      ...this.colour("piles").split(/\s+/),
+    ];
+    const state = `${version} ${names} ${this.scale < DETAIL}`;
+    if (state !== this.painted) {
+      const [bare, cleared, main, ...others] = names.map(pixel);
+      const emptied = this.scale < DETAIL ? cleared : bare; // Closer up, it gets a ring.
+      const pixels = new Uint32Array(this.image.data.buffer);
+      for (let cell = 0; cell < pixels.length; cell++) {
+        const label = labels[cell];
+        if (!label) pixels[cell] = first[cell] ? emptied : bare;
+        else if (label === widest) pixels[cell] = main;
+        else pixels[cell] = others[((label % size) + 2 * Math.floor(label / size)) % others.length];
+      }
+      this.ground.getContext("2d").putImageData(this.image, 0, 0);
+      this.painted = state;
+    }
+    const box = [this.left, this.top, size * this.scale, size * this.scale];
+    this.pen.imageSmoothingEnabled = this.scale * devicePixelRatio < 1;
+    this.pen.drawImage(this.ground, ...box);
+    this.stroke("faint", 1, (pen) => pen.rect(...box));
+  }
+
+  visibleCells() {
+    const { size } = this.replay;
+    const span = (start, room) => [
+      Math.max(0, Math.floor(-start / this.scale)),
+      Math.min(size, (room - start) / this.scale),
+    ];
+    const [west, east] = span(this.left, this.canvas.clientWidth);
+    const [north, south] = span(this.top, this.canvas.clientHeight);
+    const cells = [];
+    for (let y = north; y < south; y++) {
+      for (let x = west; x < east; x++) cells.push(y * size + x);
+    }
+    return cells;
+  }
+
+  /** Ring the cleared cells, and outline each pile. */
+  drawOutlines(cells) {
+    const { size, heights, first } = this.replay;
+    const half = this.scale / 2;
+    this.stroke("cleared", Math.max(1, half / 6), (pen) => {
+      for (const cell of cells.filter((at) => first[at] && !heights[at])) {
+        const [x, y] = this.middle(cell);
+        pen.moveTo(x + half / 2, y);
+        pen.arc(x, y, half / 2, 0, 2 * Math.PI);
+      }
+    });
+    const edges = (pen) => {
+      for (const cell of cells.filter((at) => heights[at])) {
+        const [x, y] = this.middle(cell);
+        for (const side of [-1, 1]) {
+          if (!heights[cell + side * size]) pen.rect(x - half, y + side * half, 2 * half, 0);
+          const fenced = (cell + (side > 0)) % size === 0;
+          if (fenced || !heights[cell + side]) pen.rect(x + side * half, y - half, 0, 2 * half);
+        }
+      }
+    };
+    this.stroke("faint", Math.min(1.5, half / 6), edges);
+  }
+
+  drawCounts(cells) {
+    const { pen, scale } = this;
+    pen.fillStyle = this.colour("ink");
+    pen.font = `600 ${Math.min(scale * 0.9, 6 + scale * 0.4)}px system-ui, sans-serif`;
+    pen.strokeStyle = this.colour("paper");
+    pen.lineWidth = scale / 9;
+    for (const cell of cells.filter((at) => this.replay.heights[at])) {
+      const [x, y] = this.middle(cell);
+      const label = [this.replay.heights[cell], x, y + scale / 20, scale];
+      if (scale >= 2 * LEGIBLE) pen.strokeText(...label); // The trail may pass behind it.
+      pen.fillText(...label);
+    }
+  }
+
+  drawTrail() {
+    const { step, places, holding } = this.replay;
+    const width = Math.max(1.2, Math.min(3, this.scale / 10));
+    for (let at = Math.max(1, step - TRAIL); at <= step; at++) {
+      this.pen.globalAlpha = 0.7 * (1 - (step - at) / (TRAIL + 10));
+      this.stroke("ink", holding[at] ? 2.5 * width : width, (pen) => {
+        pen.moveTo(...this.middle(places[at - 1]));
+        pen.lineTo(...this.middle(places[at]));
+      });
+    }
+    this.pen.globalAlpha = 1;
+  }
+
+  /** An arrow from a carry's pick to its drop, with its rank beside the shaft. */
+  drawCarry({ pick, drop }, rank) {
+    const { pen } = this;
+    const [x, y] = this.middle(this.replay.places[pick]);
+    const [toX, toY] = this.middle(this.replay.places[drop]);
+    const back = Math.atan2(y - toY, x - toX);
+    pen.setLineDash([6, 4]);
+    this.stroke(
+      "alarm",
+      2,
+      () => {
+        pen.moveTo(x, y);
+        pen.lineTo(toX, toY);
+      },
+      2,
+    );
+    pen.setLineDash([]);
+    this.stroke(
+      "alarm",
+      2,
+      () => {
+        for (const turn of [-0.45, 0.45]) {
+          pen.moveTo(toX, toY);
+          pen.lineTo(toX + 10 * Math.cos(back + turn), toY + 10 * Math.sin(back + turn));
+        }
+      },
+      2,
+    );
+    const label = [`#${rank}`, (x + toX) / 2, (y + toY) / 2];
+    pen.font = "700 12px system-ui, sans-serif";
+    pen.strokeStyle = this.colour("paper");
+    pen.fillStyle = this.colour("alarm");
+    pen.lineWidth = 5;
+    pen.strokeText(...label);
+    pen.fillText(...label);
+  }
+
+  /** A diamond, hollow so that it hides no count. */
+  drawSquirrel() {
+    const { pen, scale } = this;
+    const { step, places, holding } = this.replay;
+    const [x, y] = this.middle(places[step]);
+    const radius = Math.max(9, scale * 0.55);
+    this.stroke(
+      "ink",
+      Math.max(2.5, scale / 14),
+      () => {
+        pen.moveTo(x, y - radius);
+        pen.lineTo(x + radius, y);
+        pen.lineTo(x, y + radius);
+        pen.lineTo(x - radius, y);
+        pen.closePath();
+      },
+      3,
+    );
+    if (holding[step]) {
+      const dot = radius * 0.32;
+      this.stroke(
+        "ink",
+        2,
+        () => pen.arc(x + radius * 0.6, y - radius * 0.6, dot + 1, 0, 2 * Math.PI),
+        2,
+      );
+      pen.fillStyle = this.colour("alarm");
+      pen.fill();
+    }
+  }
+
+  /** A cross on the cells of the latest commands that had no effect. */
+  drawWaste() {
+    const { step, places, wasted } = this.replay;
+    const cells = new Set(
+      wasted
+        .filter((at) => at <= step)
+        .slice(-500)
+        .map((at) => places[at]),
+    );
+    const arm = Math.max(3, this.scale / 9);
+    this.stroke(
+      "alarm",
+      2,
+      (pen) => {
+        for (const cell of cells) {
+          const [x, y] = this.middle(cell).map((place) => place - this.scale * 0.3);
+          for (const side of [-arm, arm]) {
+            pen.moveTo(x - arm, y - side);
+            pen.lineTo(x + arm, y + side);
+          }
+        }
+      },
+      2,
+    );
+  }
+}

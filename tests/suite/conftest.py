@@ -1,0 +1,24 @@
+"""Make every property test seeded and independent of the machine's speed; share a yard."""
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("helpers")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """A folder with one yard, whose best-known plan is one operation too long."""
+    from helpers import PAIR
+
+    (tmp_path / "pair-3.dat").write_text(PAIR)
+    (tmp_path / "pair-3.plan").write_text("NEPSD\n")
+    return tmp_path

@@ -1,0 +1,49 @@
+"""Run the real program on a rigged system: `rigged.py RIG [ARGUMENT ...]`.
+
+It sees two cores. On stderr it announces `searching` with its workers' process ids after
+the first plan that beats the greedy one, so that a test need not guess when to strike.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
+import prog
+
+RIG = sys.argv[1]
+workers, told = [], []
+
+
+def refuse(*_, **__):
+    raise RuntimeError("Not Permitted")
+
+
+def launch(*command, popen=subprocess.Popen, **options):
+    worker = popen(*command, **options)
+    if RIG == "stillborn" or (RIG == "one-stillborn" and not workers):
+        worker.kill()
+    elif RIG == "one-frozen" and not workers:
+        worker.send_signal(signal.SIGSTOP)
+    workers.append(str(worker.pid))
+    return worker
+
+
+def announce(best, plan, offer=prog.Best.offer):
+    offer(best, plan)
+    if len(best.plans) > 1 and not told:
+        told.append(True)
+        os.write(2, " ".join(["searching", *workers]).encode() + b"\n")
+
+
+prog.count_cores, prog.Best.offer = lambda: 2, announce
+subprocess.Popen = refuse if RIG == "no-processes" else launch
+if RIG == "no-threads":
+    threading.Thread.start = refuse
+elif RIG == "failing-search":
+    prog.Race.run = refuse
+sys.exit(prog.main(sys.argv[2:]))

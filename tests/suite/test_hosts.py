@@ -1,0 +1,147 @@
+"""Awkward hosts: limits, non-blocking streams, terminals and other Pythons."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import generate
+import prog
+from helpers import PROG, SMALL, SOLVER, operations, posix_only, run, sample, start
+
+pytestmark = posix_only
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits addresses")
+
+
+def limited(limits, *arguments):
+    return ["sh", "-c", f'ulimit {limits} && exec "$@"', "sh", *SOLVER, *arguments]
+
+
+@pytest.mark.parametrize("limits, jobs", [("-S -t 2", "1"), ("-t 2", "1"), ("-t 2", "2")])
+def test_it_plans_within_a_limit_on_cpu_time(limits, jobs):
+    text = sample("mixed-050")
+    result = run(limited(limits, "--jobs", jobs), text)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert operations(text, result.stdout) < len(prog.solve(prog.parse_yard(text), time_limit=0))
+
+
+@pytest.fixture(scope="module")
+def huge():
+    return generate.generate("dense", 1000)
+
+
+@linux_only
+@pytest.mark.parametrize("mebibytes", [128, 64])
+def test_little_memory_gets_an_answer_or_one_clear_line(mebibytes, huge):
+    result = run(limited(f"-v {mebibytes << 10}", "--time-limit", "0"), huge)
+    if result.returncode and mebibytes == 64:
+        assert re.fullmatch("[^NESWPD\n]*: out of memory\n", result.stderr) and not result.stdout
+    else:
+        assert result.stderr == result.stderr.lower() and operations(huge, result.stdout)
+
+
+def test_a_plan_too_big_to_spell_gives_way_to_another(monkeypatch):
+    def spell(*_):
+        monkeypatch.undo()
+        raise MemoryError
+
+    monkeypatch.setattr(prog, "spell", spell)
+    assert operations(SMALL, prog.solve(prog.parse_yard(SMALL), iterations=100, jobs=1))
+
+
+@pytest.mark.parametrize(
+    "files, cores",
+    [
+        ({"cpu.max": "250000 100000\n"}, 3),
+        ({"cpu.max": "max 100000\n"}, 8),
+        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 8),
+    ],
+)
+def test_a_containers_quota_limits_the_cores(files, cores, tmp_path, monkeypatch):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(prog, "CGROUP", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    assert prog.count_cores() == cores
+
+
+def test_a_slow_non_blocking_stdin_is_waited_for():
+    theirs, ours = os.pipe()
+    os.set_blocking(theirs, False)
+    with subprocess.Popen(SOLVER, stdin=theirs, stdout=subprocess.PIPE, text=True) as process:
+        for line in SMALL.splitlines(keepends=True):
+            time.sleep(0.08)
+            os.write(ours, line.encode())
+        assert operations(SMALL, process.stdout.read())
+    os.close(theirs)
+    os.close(ours)
+
+
+def test_a_non_blocking_stdout_gets_the_whole_plan():
+    text, (ours, theirs) = generate.generate("checkerboard", 300), os.pipe()
+    os.set_blocking(theirs, False)
+    with start([*SOLVER, "--time-limit", "0"], text, stdout=theirs), open(ours) as answer:
+        os.close(theirs)
+        first = answer.read(1)
+        time.sleep(0.2)  # The pipe is full by now.
+        assert operations(text, first + answer.read()) > 1 << 16
+
+
+@pytest.fixture
+def terminal():
+    screen, theirs = os.openpty()
+    yield screen, theirs
+    os.close(screen)
+    os.close(theirs)
+
+
+def test_a_full_terminal_that_nobody_reads_does_not_hold_it_up(terminal):
+    os.set_blocking(terminal[1], False)
+    for _ in range(3):  # The terminal makes room again for a moment.
+        with suppress(BlockingIOError):
+            while True:
+                os.write(terminal[1], b".")
+        time.sleep(0.05)
+    os.set_blocking(terminal[1], True)
+    with start(SOLVER, SMALL.replace("6", "7"), stderr=terminal[1]) as process:
+        assert operations(SMALL, process.communicate(timeout=30)[0])
+
+
+@pytest.mark.parametrize(
+    "typing, time_limit, charged",
+    [(20, None, 20), (20, 5, 0), (48, 5, 3), (20, 500, 20), (300, None, 0)],
+)
+def test_typing_costs_only_what_a_judges_minute_needs(
+    typing, time_limit, charged, terminal, monkeypatch, capsys
+):
+    os.write(terminal[0], SMALL.encode())
+    monkeypatch.setattr(prog, "monotonic", iter([0, typing]).__next__)
+    with open(terminal[1], closefd=False) as keyboard:
+        assert prog.receive_yard(keyboard, time_limit) == (prog.parse_yard(SMALL), charged)
+    told = capsys.readouterr().err
+    assert "waiting for a yard" in told and told == told.lower()
+    assert (f"typing took {charged} s" in told) == bool(charged)
+
+
+def find_python(version):
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"), "versions")
+    for python in [*pyenv.glob(f"{version}.*/bin/python"), shutil.which(f"python{version}")]:
+        if python and run([python, "--version"]).returncode == 0:
+            return python
+    pytest.skip(f"no Python {version} here")
+
+
+@pytest.mark.parametrize("version", [f"3.{minor}" for minor in range(8, 14)])
+def test_every_python_gives_the_same_plan(version):
+    text = sample("stacks-012")
+    result = run([find_python(version), PROG, "--seed", "5", "--iterations", "6000"], text)
+    expected = prog.solve(prog.parse_yard(text), seed=5, iterations=6000, jobs=1)
+    assert (result.stdout, result.stderr) == (expected + "\n", "")

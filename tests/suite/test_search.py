@@ -1,0 +1,93 @@
+"""The route search's insides: whatever a move does, the books balance and the pile holds."""
+
+import math
+from collections import Counter
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import generate
+import judge
+import prog
+from helpers import SMALL, first_plan, operations, sample, untidy_yards
+
+MOVES = ["reverse", "shift", "ruin", "rebridge", "add_loop"]
+
+
+def shake(text, names, seed, steps):
+    """Make random moves, check everything after each, and return how many changed the route."""
+    (grid, (_, route)), dice, changes = first_plan(text), prog.Dice(seed), 0
+    moves = prog.Moves(prog.Tile(grid, {0: route}), dice)
+    for _ in range(steps):
+        name, stops = dice.pick(names), list(moves.tour.stops(moves.tour.heads[0]))
+        getattr(moves, name)(dice.pick(stops[2::2] if name == "shift" else stops), dice.slack(3))
+        before, route = route, moves.tour.pieces()[0]
+        changes += route != before
+        commands = prog.spell(grid, route)
+        assert operations(text, commands) == moves.tour.cost
+        pile = judge.replay(judge.parse(text.encode()), commands).acorns
+        assert {grid.xy(cell) for cell, has in enumerate(moves.pile.has) if has} == set(pile)
+        assert all(grid.acorns[cell] >= picks for cell, picks in Counter(route[1::2]).items())
+    return changes
+
+
+@settings(max_examples=60)
+@given(untidy_yards, st.integers(0, 2**32))
+def test_any_run_of_moves_keeps_the_cost_true_and_the_pile_whole(text, seed):
+    shake(text, MOVES, seed, 80)
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_each_move_does_something(move):
+    assert shake(sample("mixed-012"), [move], 0, 300) > 0
+
+
+def test_a_pile_of_one_cell_grows_by_a_shifted_drop():
+    grid, _ = first_plan(generate.yard_text(5, {(0, 0): 2, (4, 0): 1}, (4, 1)))
+    route = [grid.cell(4, 1), grid.cell(4, 0), grid.cell(0, 0)]
+    moves = prog.Moves(prog.Tile(grid, {0: route}), prog.Dice(0))
+    moves.shift(moves.tour.heads[0].next.next, 0)
+    assert prog.spell(grid, moves.tour.pieces()[0]) == "NPWWWD"
+
+
+@settings(max_examples=60)
+@given(untidy_yards)
+def test_a_cell_is_loose_exactly_when_the_pile_holds_without_it(text):
+    grid, plan = first_plan(text)
+    pile = prog.Tour(prog.Tile(grid, {0: plan.route}), prog.Dice(0)).pile
+    cells = {cell for cell, has in enumerate(pile.has) if has}
+    for cell in cells if len(cells) > 1 else ():
+        rest = cells - {cell}
+        assert pile.is_loose(cell, 10**6) == (len(prog.flood(grid, rest, min(rest))) == len(rest))
+
+
+@settings(max_examples=60)
+@given(untidy_yards, st.integers(1, 6), st.integers(0, 2**32))
+def test_tiles_searched_apart_still_make_one_pile(text, count, seed):
+    grid, plan = first_plan(text)
+    tiles = prog.cut(grid, plan.route, count, prog.Dice(seed))
+    assert prog.glue(grid, tiles) == plan
+    for tile in tiles:
+        tile.pieces.update(prog.anneal(tile, 4, 2, seed, prog.Budget(math.inf, 200)))
+    cost, route = prog.glue(grid, tiles)
+    assert operations(text, prog.spell(grid, route)) == cost
+
+
+@given(untidy_yards, st.integers(1, 4), st.integers(0, 2**32))
+def test_every_kind_of_first_plan_makes_one_pile(text, number, seed):
+    grid, (cost, route) = first_plan(text, number, seed)
+    assert operations(text, prog.spell(grid, route)) == cost
+
+
+def test_the_final_check_spots_each_kind_of_flaw():
+    grid, (_, route) = first_plan(SMALL)
+    pile, bare, beyond = route[-1], grid.cell(4, 4), grid.cell(-1, 0)
+    for flawed, flaw in [
+        (route[:1], "several piles"),
+        ([*route, pile], "full paws"),
+        ([*route, bare, bare], "bare ground"),
+        ([*route, pile, beyond, beyond, pile], "beyond the fence"),
+    ]:
+        with pytest.raises(ValueError, match=flaw):
+            prog.spell(grid, flawed)
