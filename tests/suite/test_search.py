@@ -69,7 +69,7 @@ def test_tiles_searched_apart_still_make_one_pile(text, count, seed):
     tiles = prog.cut(grid, plan.route, count, prog.Dice(seed))
     assert prog.glue(grid, tiles) == plan
     for tile in tiles:
-        tile.pieces.update(prog.anneal(tile, 4, 2, seed, prog.Budget(math.inf, 200)))
+        tile.pieces.update(prog.anneal(tile, 4, 2, 4, seed, prog.Budget(math.inf, 200)))
     cost, route = prog.glue(grid, tiles)
     assert operations(text, prog.spell(grid, route)) == cost
 
