@@ -34,10 +34,10 @@ def test_tiny_yards_reach_the_proven_optimum(case):
     assert solved(case.text, iterations=4000) == case.best
 
 
-def test_a_small_ring_reaches_its_best_known_count():
-    text = sample("ring-020")
-    best = operations(text, (TOOLS / "yards" / "ring-020.plan").read_text())
-    assert solved(text, iterations=60_000, jobs=2) <= best
+@pytest.mark.parametrize("name", ["ring-05", "ring-54"])
+def test_a_small_ring_reaches_its_best_known_count(name):
+    [case] = [case for case in cases.small() if case.name == name]
+    assert solved(case.text, iterations=40_000, jobs=2) <= case.best
 
 
 def test_two_lone_stacks_are_strung_out_towards_each_other():
