@@ -40,6 +40,13 @@ def test_a_small_ring_reaches_its_best_known_count(name):
     assert solved(case.text, iterations=40_000, jobs=2) <= case.best
 
 
+def test_no_comb_is_drawn_where_it_would_move_far_more_than_the_greedy_plan(monkeypatch):
+    monkeypatch.setattr(prog, "comb", lambda *_: pytest.fail("a comb was drawn"))
+    assert solved(sample("dense-012"), iterations=10_000) < solved(
+        sample("dense-012"), time_limit=0
+    )
+
+
 def test_two_lone_stacks_are_strung_out_towards_each_other():
     text = generate.yard_text(11, {(8, 0): 4, (9, 10): 4}, (4, 7))
     assert solved(text, iterations=5000) == 71
