@@ -14,18 +14,21 @@ SCALE_FAMILIES = "sparse thrown stacks mixed dense trees checkerboard nines corn
 
 
 class Case(NamedTuple):
-    """A yard in a file, given as text, or (with neither) generated as its name says."""
+    """A yard in a file, given as text, or (with neither) to be generated as its name says."""
 
     name: str  # the family, a hyphen, and anything
     path: Path | None = None
     text: str = ""
     best: int | None = None  # the fewest operations known, unless a plan beside the file tells
 
-    def data(self) -> bytes:
-        if self.path:
-            return self.path.read_bytes()
+    def generated(self) -> Case:
+        if self.path or self.text:
+            return self
         family, _, size = self.name.partition("-")
-        return (self.text or generate.generate(family, int(size))).encode()
+        return self._replace(text=generate.generate(family, int(size)))
+
+    def data(self) -> bytes:
+        return self.path.read_bytes() if self.path else self.text.encode()
 
 
 def in_folder(folder: Path) -> list[Case]:

@@ -43,6 +43,8 @@ def outcomes(trials: list[Trial], at_once: int) -> Generator[tuple[Trial, Result
         while queue or running:
             while queue and len(running) < at_once:
                 trial, (ours, theirs) = queue.popleft(), context.Pipe(duplex=False)
+                # Here, since a trial's own peak memory would count towards its solver's.
+                trial = trial._replace(case=trial.case.generated())
                 process = context.Process(target=conduct, args=(trial, theirs), daemon=True)
                 process.start()
                 running[ours] = trial, process
