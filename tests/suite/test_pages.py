@@ -76,6 +76,12 @@ def drawing(page):
     return page.evaluate("document.getElementById('yard').toDataURL()")
 
 
+def next_drawing(page, old):
+    """Wait for a new drawing. The browser may deliver an event some frames after it was sent."""
+    page.wait_for_function("old => document.getElementById('yard').toDataURL() !== old", arg=old)
+    return drawing(page)
+
+
 def assert_agrees_with_the_judge(page, text, commands):
     state = judge.replay(judge.parse(text.encode()), commands)
     shown = [page.inner_text(f"#{name}") for name in ("operations", "piles", "score", "paws")]
@@ -153,15 +159,14 @@ def test_zoom_and_pan_change_the_view_and_fit_restores_it(watch):
     views = [drawing(page)]
     page.hover("#yard")
     page.mouse.wheel(0, -600)
-    page.wait_for_timeout(100)
-    views.append(drawing(page))
+    views.append(next_drawing(page, views[-1]))
     page.mouse.down()
     page.mouse.move(200, 200)
     page.mouse.up()
-    views.append(drawing(page))
+    views.append(next_drawing(page, views[-1]))
     for key in "j+":
         page.keyboard.press(key)
-        views.append(drawing(page))
+        views.append(next_drawing(page, views[-1]))
     page.click("#fit")
     assert len(set(views)) == 5 and drawing(page) == views[0]
 
@@ -172,15 +177,16 @@ def test_it_fits_the_window_in_light_and_dark(name, width, height, watch, tmp_pa
     commands = (TOOLS / "yards" / f"{name}.plan").read_text().strip()
     page = watch(sample(name), commands, viewport={"width": width, "height": height})
     seek(page, len(commands) * 2 // 3)
-    views = set()
+    views = [""]
     for scheme in "light", "dark":
         page.emulate_media(color_scheme=scheme)
-        views.add(drawing(page))
+        views.append(next_drawing(page, views[-1]))
         page.screenshot(
             path=f"{os.environ.get('SCREENSHOTS', tmp_path)}/{name}-{width}-{scheme}.png"
         )
     yard, play = page.locator("#yard").bounding_box(), page.locator("#play").bounding_box()
-    assert len(views) == 2 and page.evaluate("document.documentElement.scrollWidth") == width
+    assert views[1] != views[2]
+    assert page.evaluate("document.documentElement.scrollWidth") == width
     assert min(yard["width"], yard["height"]) >= 320 and play["y"] + play["height"] <= height
 
 
