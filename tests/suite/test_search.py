@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -40,7 +41,7 @@ def test_any_run_of_moves_keeps_the_cost_true_and_the_pile_whole(text, seed):
 
 @pytest.mark.parametrize("move", MOVES)
 def test_each_move_does_something(move):
-    assert shake(sample("mixed-012"), [move], 0, 300) > 0
+    assert shake(sample("dense-012"), [move], 0, 300) > 0
 
 
 def test_a_pile_of_one_cell_grows_by_a_shifted_drop():
@@ -63,13 +64,27 @@ def test_a_cell_is_loose_exactly_when_the_pile_holds_without_it(text):
 
 
 @settings(max_examples=60)
-@given(untidy_yards, st.integers(1, 6), st.integers(0, 2**32))
-def test_tiles_searched_apart_still_make_one_pile(text, count, seed):
+@given(untidy_yards, st.integers(1, 6), st.sampled_from([0, prog.MAX_VIEW]), st.integers(0, 2**32))
+def test_tiles_searched_apart_still_make_one_pile(text, count, view, seed):
     grid, plan = first_plan(text)
-    tiles = prog.cut(grid, plan.route, count, prog.Dice(seed))
+    with mock.patch.object(prog, "MAX_VIEW", view):
+        tiles = prog.cut(grid, plan.route, count, prog.Dice(seed))
     assert prog.glue(grid, tiles) == plan
     for tile in tiles:
         tile.pieces.update(prog.anneal(tile, 4, 2, 4, seed, prog.Budget(math.inf, 200)))
+    cost, route = prog.glue(grid, tiles)
+    assert operations(text, prog.spell(grid, route)) == cost
+
+
+def test_one_tile_reverses_stretches_that_pass_through_the_others():
+    text = sample("thrown-025")
+    grid, plan = first_plan(text)
+    tiles = prog.cut(grid, plan.route, 3, prog.Dice(0))
+    for tile in tiles:
+        tile.pieces.update(prog.anneal(tile, 2, 1, 2, 0, prog.Budget(math.inf, 2000)))
+    marks = [~mark for mark in tiles[-1].pieces[0] if mark < 0]
+    assert marks != sorted(marks)
+    assert sorted(marks) == [at for at, cell in enumerate(plan.route) if cell in tiles[-1].foreign]
     cost, route = prog.glue(grid, tiles)
     assert operations(text, prog.spell(grid, route)) == cost
 
