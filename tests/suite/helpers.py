@@ -1,6 +1,5 @@
 """What the tests share: paths, random yards, and the judge's word on an answer."""
 
-import math
 import os
 import subprocess
 import sys
@@ -40,10 +39,10 @@ def yards(draw, largest=12):
 untidy_yards = yards(14).filter(lambda text: int(text.split()[2]) > 1)
 
 
-def first_plan(text, number=0, seed=0):
-    """Return a yard's grid and one of its first plans; by default the greedy one."""
-    best = prog.Best(prog.parse_yard(text))
-    return best.grid, prog.first_plan(best.grid, best.start, number, seed, prog.Budget(math.inf))
+def first_plan(text):
+    """Return a yard's grid and its greedy plan."""
+    record = prog.Record(prog.parse_yard(text))
+    return record.grid, prog.greedy_plan(record.grid, record.start, prog.Budget())
 
 
 def printing(commands):

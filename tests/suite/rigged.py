@@ -33,14 +33,14 @@ def launch(*command, popen=subprocess.Popen, **options):
     return worker
 
 
-def announce(best, plan, offer=prog.Best.offer):
-    offer(best, plan)
-    if len(best.plans) > 1 and not told:
+def announce(record, plan, offer=prog.Record.offer):
+    offer(record, plan)
+    if len(record.plans) > 1 and not told:
         told.append(True)
         os.write(2, " ".join(["searching", *workers]).encode() + b"\n")
 
 
-prog.count_cores, prog.Best.offer = lambda: 2, announce
+prog.count_cores, prog.Record.offer = lambda: 2, announce
 subprocess.Popen = refuse if RIG == "no-processes" else launch
 if RIG == "no-threads":
     threading.Thread.start = refuse

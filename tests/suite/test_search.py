@@ -1,6 +1,5 @@
 """The route search's insides: whatever a move does, the books balance and the pile holds."""
 
-import math
 from collections import Counter
 from unittest import mock
 
@@ -22,7 +21,7 @@ def shake(text, names, seed, steps):
     moves = prog.Moves(prog.Tile(grid, {0: route}), dice)
     for _ in range(steps):
         name, stops = dice.pick(names), list(moves.tour.stops(moves.tour.heads[0]))
-        getattr(moves, name)(dice.pick(stops[2::2] if name == "shift" else stops), dice.slack(3))
+        getattr(moves, name)(dice.pick(stops[2::2] if name == "shift" else stops), 3)
         before, route = route, moves.tour.pieces()[0]
         changes += route != before
         commands = prog.spell(grid, route)
@@ -68,30 +67,37 @@ def test_a_cell_is_loose_exactly_when_the_pile_holds_without_it(text):
 def test_tiles_searched_apart_still_make_one_pile(text, count, view, seed):
     grid, plan = first_plan(text)
     with mock.patch.object(prog, "MAX_VIEW", view):
-        tiles = prog.cut(grid, plan.route, count, prog.Dice(seed))
-    assert prog.glue(grid, tiles) == plan
-    for tile in tiles:
-        tile.pieces.update(prog.anneal(tile, 4, 2, 4, seed, prog.Budget(math.inf, 200)))
-    cost, route = prog.glue(grid, tiles)
+        tiling = prog.cut(grid, plan.route, count, prog.Dice(seed))
+    assert prog.glue(grid, tiling) == plan
+    for tile in tiling.tiles():
+        tile.pieces.update(
+            prog.anneal(tile, prog.Cooling(4, 2, 4), prog.Dice(seed), prog.Budget(visits=200))
+        )
+    cost, route = prog.glue(grid, tiling)
     assert operations(text, prog.spell(grid, route)) == cost
 
 
 def test_one_tile_reverses_stretches_that_pass_through_the_others():
     text = sample("thrown-025")
     grid, plan = first_plan(text)
-    tiles = prog.cut(grid, plan.route, 3, prog.Dice(0))
-    for tile in tiles:
-        tile.pieces.update(prog.anneal(tile, 2, 1, 2, 0, prog.Budget(math.inf, 2000)))
-    marks = [~mark for mark in tiles[-1].pieces[0] if mark < 0]
+    tiling = prog.cut(grid, plan.route, 3, prog.Dice(0))
+    for tile in tiling.tiles():
+        tile.pieces.update(
+            prog.anneal(tile, prog.Cooling(2, 1, 2), prog.Dice(0), prog.Budget(visits=2000))
+        )
+    marks = [~mark for mark in tiling.overseer.pieces[0] if mark < 0]
     assert marks != sorted(marks)
-    assert sorted(marks) == [at for at, cell in enumerate(plan.route) if cell in tiles[-1].foreign]
-    cost, route = prog.glue(grid, tiles)
+    assert sorted(marks) == [
+        at for at, cell in enumerate(plan.route) if cell in tiling.overseer.foreign
+    ]
+    cost, route = prog.glue(grid, tiling)
     assert operations(text, prog.spell(grid, route)) == cost
 
 
-@given(untidy_yards, st.integers(1, 4), st.integers(0, 2**32))
-def test_every_kind_of_first_plan_makes_one_pile(text, number, seed):
-    grid, (cost, route) = first_plan(text, number, seed)
+@given(untidy_yards, st.sampled_from([prog.tree_plan, prog.comb_plan]), st.integers(0, 2**32))
+def test_every_kind_of_first_plan_makes_one_pile(text, draw, seed):
+    grid, greedy = first_plan(text)
+    cost, route = draw(grid, greedy.route[0], prog.Dice(seed), prog.Budget())
     assert operations(text, prog.spell(grid, route)) == cost
 
 
