@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import argparse
+import cmath
 import math
 from collections import Counter
 from functools import partial
@@ -17,6 +18,7 @@ from judge import Point
 __all__ = ["main"]
 
 Acorns = Mapping[Point, int]
+EVEN_ODDS = 0.5
 
 
 def scattered(share: float, most: int, size: int, rng: Random) -> Acorns:
@@ -153,7 +155,9 @@ def letters(size: int, rng: Random) -> Acorns:
 def frames(size: int, rng: Random) -> Acorns:
     """Dashed squares of single acorns, one inside another."""
     insets = range(1, size // 2, max(2, size // 6))
-    return {cell: 1 for at in insets for cell in border(at, size - 1 - at) if rng.random() < 0.4}
+    cells = [cell for inset in insets for cell in border(inset, size - 1 - inset)]
+    share = 0.4
+    return {cell: 1 for cell in cells if rng.random() < share}
 
 
 def stripes(size: int, rng: Random) -> Acorns:
@@ -166,7 +170,8 @@ def walls(size: int, rng: Random) -> Acorns:
     """Short straight walls of nines."""
     points = []
     for _ in range(max(2, size // 5)):
-        x, y, across = rng.randrange(size), rng.randrange(size), rng.random() < 0.5
+        x, y = rng.randrange(size), rng.randrange(size)
+        across = rng.random() < EVEN_ODDS
         points += [(x + i, y) if across else (x, y + i) for i in range(rng.randint(2, 6))]
     return dict.fromkeys(dotted(points, 1, size, rng), 9)
 
@@ -174,6 +179,40 @@ def walls(size: int, rng: Random) -> Acorns:
 def heaps(size: int, rng: Random) -> Acorns:
     """A few tall stacks, far apart."""
     return {(rng.randrange(size), rng.randrange(size)): rng.randint(5, 9) for _ in range(6)}
+
+
+def spiral(size: int, rng: Random) -> Acorns:
+    """Ones to threes dotted along a spiral of two to four turns."""
+    middle = (size - 1) / 2
+    turns = rng.uniform(2, 4)
+    points = []
+    for _ in range(2 * size):
+        along = rng.random() ** 0.6  # Outer turns are longer, and get more dots.
+        angle = along * turns * math.tau
+        radius = 0.47 * size * along
+        points.append((middle + radius * math.cos(angle), middle + radius * math.sin(angle)))
+    return dotted(points, 3, size, rng)
+
+
+def star(size: int, rng: Random) -> Acorns:
+    """Ones and twos dotted along the lines of a five-pointed star, at any tilt."""
+    middle = (size - 1) / 2
+    tilt = rng.uniform(0, math.tau)
+    tips = [cmath.rect(0.47 * size, tilt + 2 * tip * math.tau / 5) for tip in range(6)]
+    dots = [a + (b - a) * rng.random() for a, b in zip(tips, tips[1:]) for _ in range(size // 2)]
+    return dotted([(middle + dot.real, middle + dot.imag) for dot in dots], 2, size, rng)
+
+
+def waves(size: int, rng: Random) -> Acorns:
+    """Single acorns dotted along four wavy lines from west to east."""
+    points = []
+    for line in range(4):
+        crests = rng.uniform(1, 4)
+        phase = rng.uniform(0, math.tau)
+        for x in rng.sample(range(size), 2 * size // 3):
+            swing = 0.08 * math.sin(phase + crests * math.tau * x / size)
+            points.append((x, size * ((line + 0.5) / 4 + swing)))
+    return dotted(points, 1, size, rng)
 
 
 FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
@@ -202,6 +241,9 @@ FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
     "stripes": stripes,
     "walls": walls,
     "heaps": heaps,
+    "spiral": spiral,
+    "star": star,
+    "waves": waves,
 }
 
 

@@ -15,10 +15,11 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-def folder(tmp_path):
+def folder(tmp_path, monkeypatch):
     """A folder with one yard, whose best-known plan is one operation too long."""
     from helpers import PAIR
 
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # The evidence of failed trials goes there too.
     (tmp_path / "pair-3.dat").write_text(PAIR)
     (tmp_path / "pair-3.plan").write_text("NEPSD\n")
     return tmp_path

@@ -1,8 +1,10 @@
 """What the tests share: paths, random yards, and the judge's word on an answer."""
 
+import ctypes
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 from random import Random
 
@@ -59,6 +61,30 @@ def operations(text, commands):
     assert end.wasted == 0
     assert end.operations == len(commands.rstrip("\r\n"))
     return end.operations
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def is_running(pid):
+    """Is there such a process? One that has ended and was not yet collected does not count."""
+    if os.name == "nt":
+        kernel = ctypes.WinDLL("kernel32")
+        synchronize, timed_out = 0x100000, 0x102
+        handle = kernel.OpenProcess(synchronize, False, pid)
+        running = bool(handle) and kernel.WaitForSingleObject(handle, 0) == timed_out
+        kernel.CloseHandle(handle)
+        return running
+    status = Path(f"/proc/{pid}/status")
+    try:
+        os.kill(pid, 0)
+        return sys.platform != "linux" or "zombie" not in status.read_text()
+    except OSError:
+        return False
 
 
 def run(command, text="", **options):

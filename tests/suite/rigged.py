@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 import prog
 
 RIG = sys.argv[1]
-workers, told = [], []
+workers, workers_hired, told = [], [], []
 
 
 def refuse(*_, **__):
@@ -35,15 +35,22 @@ def launch(*command, popen=subprocess.Popen, **options):
 
 def announce(record, plan, offer=prog.Record.offer):
     offer(record, plan)
-    if len(record.plans) > 1 and not told:
+    if len(record.plans) > 1 and workers_hired and not told:
         told.append(True)
         os.write(2, " ".join(["searching", *workers]).encode() + b"\n")
 
 
-prog.count_cores, prog.Record.offer = lambda: 2, announce
+def hire(pool, *arguments, hire=prog.Pool.hire):
+    hire(pool, *arguments)
+    workers_hired.append(True)
+    if RIG == "frozen-later":
+        pool.workers[0].process.send_signal(signal.SIGSTOP)
+
+
+prog.count_cores, prog.Record.offer, prog.Pool.hire = lambda: 2, announce, hire
 subprocess.Popen = refuse if RIG == "no-processes" else launch
 if RIG == "no-threads":
     threading.Thread.start = refuse
 elif RIG == "failing-search":
-    prog.Race.run = refuse
+    prog.race = refuse
 sys.exit(prog.main(sys.argv[2:]))

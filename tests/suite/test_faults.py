@@ -3,15 +3,24 @@
 import os
 import re
 import signal
-import time
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import pytest
 
 import generate
 import prog
-from helpers import RIGGED, SMALL, SOLVER, operations, posix_only, run, sample, start
+from helpers import (
+    RIGGED,
+    SMALL,
+    SOLVER,
+    is_running,
+    operations,
+    posix_only,
+    run,
+    sample,
+    start,
+    wait_until,
+)
 
 YARD = sample("mixed-100")
 GREEDY = len(prog.solve(prog.parse_yard(YARD), time_limit=0))
@@ -26,7 +35,8 @@ def searching(*arguments):
             assert word == "searching"
             yield process, list(map(int, workers))
         finally:
-            with suppress(OSError):
+            process.kill()
+            with suppress(OSError, AttributeError):  # Windows has no groups, and freezes no worker.
                 os.killpg(process.pid, signal.SIGKILL)
 
 
@@ -78,27 +88,18 @@ def test_a_frozen_worker_does_not_cost_the_answer():
 
 
 @posix_only
-def test_nor_does_one_that_freezes_before_a_job_too_big_for_its_pipe():
+@pytest.mark.parametrize("rig", ["one-frozen", "frozen-later"])
+def test_nor_does_one_that_freezes_at_once_or_before_a_job_too_big_for_its_pipe(rig):
     text = generate.generate("sparse", 250)
-    result = run([*RIGGED, "one-frozen", "--time-limit", "2"], text)
+    result = run([*RIGGED, rig, "--time-limit", "2"], text)
     assert result.returncode == 0 and operations(text, result.stdout)
 
 
-def is_running(pid):
-    with suppress(OSError):
-        return "zombie" not in Path(f"/proc/{pid}/status").read_text()
-    return False
-
-
-@pytest.mark.skipif(not Path("/proc/self").exists(), reason="looks for processes in /proc")
 def test_workers_die_with_a_killed_program():
     with searching() as (process, workers):
         assert list(map(is_running, workers)) == [True, True]
         process.kill()
-        deadline = time.monotonic() + 30
-        while any(map(is_running, workers)):
-            assert time.monotonic() < deadline
-            time.sleep(0.01)
+        wait_until(lambda: not any(map(is_running, workers)))
 
 
 def test_an_error_in_the_search_does_not_cost_the_answer():

@@ -3,11 +3,13 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -55,22 +57,81 @@ def test_a_plan_too_big_to_spell_gives_way_to_another(monkeypatch):
     assert operations(SMALL, prog.solve(prog.parse_yard(SMALL), iterations=100, jobs=1))
 
 
+@pytest.fixture
+def cgroups(tmp_path, monkeypatch):
+    """Pretend to have eight cores, to be in these control groups, and to see these files."""
+
+    def cgroups(own, files):
+        for name, text in {"own": own, **files}.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(f"{text}\n")
+
+    monkeypatch.setattr(prog, "CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(prog, "OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    return cgroups
+
+
 @pytest.mark.parametrize(
-    "files, cores",
+    "own, files, cores",
     [
-        ({"cpu.max": "250000 100000\n"}, 3),
-        ({"cpu.max": "max 100000\n"}, 8),
-        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
-        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 8),
+        ("", {"cpu.max": "250000 100000"}, 3),
+        ("0::/", {"cpu.max": "max 100000"}, 8),
+        ("0::/a/b", {"a/b/cpu.max": "200000 100000", "a/cpu.max": "max 100000"}, 2),
+        ("0::/a/b", {"a/b/cpu.max": "400000 100000", "a/cpu.max": "300000 100000"}, 3),
+        ("0::/a/b", {"a/other/cpu.max": "100000 100000"}, 8),
+        ("3:cpu:/unseen", {"cpu/cpu.cfs_quota_us": 50000, "cpu/cpu.cfs_period_us": 100000}, 1),
+        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": -1, "cpu/cpu.cfs_period_us": 100000}, 8),
+        ("3:cpu,cpuacct:/a", {"cpu/a/cpu.cfs_quota_us": 20, "cpu/a/cpu.cfs_period_us": 10}, 2),
     ],
 )
-def test_a_containers_quota_limits_the_cores(files, cores, tmp_path, monkeypatch):
-    (tmp_path / "cpu").mkdir()
-    for name, text in files.items():
-        (tmp_path / name).write_text(text)
-    monkeypatch.setattr(prog, "CGROUP", tmp_path)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+def test_a_quota_on_our_group_or_any_parent_limits_the_cores(own, files, cores, cgroups):
+    cgroups(own, files)
     assert prog.count_cores() == cores
+
+
+@pytest.mark.parametrize(
+    "own, files, workers",
+    [
+        ("0::/a/b", {"a/b/memory.max": "max"}, 8),
+        ("0::/a/b", {"a/b/memory.max": 1 << 30, "a/memory.max": 70 << 20}, 3),
+        ("0::/a/b", {"a/b/memory.max": 40 << 20}, 0),
+        ("5:memory:/a", {"memory/a/memory.limit_in_bytes": 56 << 20}, 2),
+        ("5:memory:/a", {"memory/a/memory.limit_in_bytes": 9223372036854771712}, 8),
+    ],
+)
+def test_a_limit_on_memory_limits_the_workers(own, files, workers, cgroups, monkeypatch):
+    cgroups(own, files)
+    monkeypatch.setattr(prog, "Worker", mock.Mock(**{"return_value.is_alive.return_value": False}))
+    assert operations(SMALL, prog.solve(prog.parse_yard(SMALL), iterations=100))
+    assert prog.Worker.call_count == workers
+
+
+def test_descriptors_above_1023_lose_no_answer(tmp_path):
+    import resource
+
+    if resource.getrlimit(resource.RLIMIT_NOFILE)[1] in range(1200):
+        pytest.skip("this system allows too few open files")
+    script = (
+        "import os, resource, sys, prog\n"
+        "files = resource.RLIMIT_NOFILE\n"
+        "resource.setrlimit(files, (1200, resource.getrlimit(files)[1]))\n"
+        "held = [os.dup(0) for _ in range(1100)]\n"
+        "sys.stdin = open(os.dup(0)); sys.stdout = open(os.dup(1), 'w')\n"
+        "prog.main(['--iterations', '200']); prog.main(['--iterations', '200', sys.argv[1]])"
+    )
+    (tmp_path / "small.dat").write_text(SMALL)
+    result = run([sys.executable, "-c", script, tmp_path / "small.dat"], SMALL, cwd=PROG.parent)
+    from_pipe, from_file = result.stdout.split()
+    assert result.stderr == "" and from_pipe == from_file and operations(SMALL, from_pipe)
+
+
+def test_a_socket_on_stderr_gets_whole_messages():
+    ours, theirs = socket.socketpair()
+    with ours, theirs, start(SOLVER, "5\n7\n9\n" + SMALL[6:], stderr=theirs) as process:
+        assert operations(SMALL, process.communicate(timeout=30)[0])
+        told = ours.recv(1 << 16).decode()
+    assert told.count("; using the grid\n") == 2
 
 
 def test_a_slow_non_blocking_stdin_is_waited_for():

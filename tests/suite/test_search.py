@@ -43,6 +43,51 @@ def test_each_move_does_something(move):
     assert shake(sample("dense-012"), [move], 0, 300) > 0
 
 
+@settings(max_examples=60)
+@given(untidy_yards, st.integers(0, 2**32))
+def test_rewinding_puts_everything_back(text, seed):
+    grid, plan = first_plan(text)
+    tile = prog.Tile(grid, {0: plan.route})
+    moves, fresh = prog.Moves(tile, prog.Dice(seed)), prog.Tour(tile, prog.Dice(0))
+    for _ in range(5):
+        moves.sweep(list(moves.tour.all_stops()), 4, 2, prog.Budget())
+    moves.tour.rewind()
+
+    def books(tour):
+        lists = tour.neighbours.lists.items()
+        near = Counter((key, stop.cell) for key, stops in lists for stop in stops)
+        return tour.pieces(), tour.cost, tour.heights, tour.unpicked, tour.pile.rings, near
+
+    assert books(moves.tour) == books(fresh)
+
+
+@settings(max_examples=40)
+@given(untidy_yards, st.integers(1, 3), st.integers(0, 2**32))
+def test_melting_spots_never_makes_a_plan_worse(text, count, seed):
+    grid, plan = first_plan(text)
+    tiling = prog.cut(grid, plan.route, count, prog.Dice(seed))
+    for tile in tiling.tiles():
+        budget = prog.Budget(visits=300)
+        tile.pieces.update(prog.melt_spots(tile, prog.Cooling(9, 9, 2), prog.Dice(seed), budget))
+    cost, route = prog.glue(grid, tiling)
+    assert operations(text, prog.spell(grid, route)) == cost <= plan.cost
+
+
+def test_long_walks_along_the_edge_count_as_work(monkeypatch):
+    ones = {(x, y): 1 for x in range(40) for y in range(40) if x != y}
+    yard = prog.parse_yard(generate.yard_text(40, ones, (0, 0)))
+    steps = Counter()
+
+    class Turns(list):
+        def __getitem__(self, ring):
+            steps["taken"] += 1
+            return super().__getitem__(ring)
+
+    monkeypatch.setattr(prog, "TURNS", Turns(prog.TURNS))
+    prog.solve(yard, iterations=2000, jobs=1)
+    assert 0 < steps["taken"] <= 1.2 * 2000 * prog.STEPS_PER_VISIT
+
+
 def test_a_pile_of_one_cell_grows_by_a_shifted_drop():
     grid, _ = first_plan(generate.yard_text(5, {(0, 0): 2, (4, 0): 1}, (4, 1)))
     route = [grid.cell(4, 1), grid.cell(4, 0), grid.cell(0, 0)]
@@ -94,10 +139,10 @@ def test_one_tile_reverses_stretches_that_pass_through_the_others():
     assert operations(text, prog.spell(grid, route)) == cost
 
 
-@given(untidy_yards, st.sampled_from([prog.tree_plan, prog.comb_plan]), st.integers(0, 2**32))
-def test_every_kind_of_first_plan_makes_one_pile(text, draw, seed):
+@given(untidy_yards, st.sampled_from([prog.tree_trips, prog.comb_trips]), st.integers(0, 2**32))
+def test_every_kind_of_first_plan_makes_one_pile(text, kind, seed):
     grid, greedy = first_plan(text)
-    cost, route = draw(grid, greedy.route[0], prog.Dice(seed), prog.Budget())
+    cost, route = prog.first_plan(grid, greedy.route[0], kind, prog.Dice(seed), prog.Budget())
     assert operations(text, prog.spell(grid, route)) == cost
 
 

@@ -1,8 +1,7 @@
-"""The shape search's insides: moves keep the pile whole, and repaired prices are the true ones."""
+"""The shape search's insides: whatever a step does, every acorn has a bead and the pile holds."""
 
-import math
 from collections import Counter
-from itertools import permutations
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -12,87 +11,116 @@ import generate
 import prog
 from helpers import first_plan, operations, sample, untidy_yards
 
-MOVES = ["slide", "sprout", "prune"]
-ENDLESS = prog.Budget(math.inf)
 seeds = st.integers(0, 2**32)
+STEPS = {
+    "exchange": lambda string, heat, dice: prog.exchange(string.grid, string.beads, heat),
+    "hop": lambda string, heat, dice: prog.hop(string, heat),
+    "bend": lambda string, heat, dice: prog.bend(string, dice),
+}
 
 
-def stacks_of(grid):
-    return prog.Stacks(grid, {cell: grid.acorns[cell] for cell in grid.stacks()})
+def greedy_shape(text):
+    grid, (_, route) = first_plan(text)
+    return grid, prog.shape_of(grid, zip(route[1::2], route[2::2]))
 
 
-def supplied(text):
-    grid, plan = first_plan(text)
-    has = prog.Tour(prog.Tile(grid, {0: plan.route}), prog.Dice(0)).pile.has
-    pile = {cell for cell in range(len(has)) if has[cell]}
-    return grid, plan.route[0], prog.Assignment(stacks_of(grid), pile, ENDLESS)
+def assert_sound(grid, beads):
+    pile = {place for _, place in beads}
+    assert Counter(home for home, _ in beads) == {cell: grid.acorns[cell] for cell in grid.stacks()}
+    assert set(prog.flood(grid, pile, min(pile))) == pile
+    assert all(map(grid.is_inside, pile))
 
 
-def fare(grid, pick, drop):
-    return grid.distance(pick, drop) + prog.TOLL * (pick != drop)
+@given(untidy_yards, st.lists(st.sampled_from(list(STEPS)), max_size=12), seeds)
+def test_any_run_of_steps_leaves_one_pile_inside_the_fence(text, names, seed):
+    (grid, (_, beads)), dice = greedy_shape(text), prog.Dice(seed)
+    for name in names:
+        string = prog.String(grid, prog.mingled(grid, beads, dice))
+        beads = STEPS[name](string, dice.slack(5), dice)
+        assert_sound(grid, beads)
 
 
-@given(untidy_yards, st.sampled_from(MOVES), seeds)
-def test_every_move_leaves_one_pile_inside_the_fence(text, move, seed):
-    (grid, _, assignment), dice = supplied(text), prog.Dice(seed)
-    for _ in range(10):
-        limbs = prog.Limbs(assignment, dice)
-        getattr(limbs, move)()
-        assert set(prog.flood(grid, limbs.pile, min(limbs.pile))) == limbs.pile
-        assert all(map(grid.is_inside, limbs.pile))
+@pytest.mark.parametrize("name", STEPS)
+def test_each_step_lowers_the_price_of_a_greedy_pile(name):
+    (grid, shape), dice = greedy_shape(sample("sparse-050")), prog.Dice(0)
+    beads = shape.beads
+    for _ in range(5):
+        beads = STEPS[name](prog.String(grid, prog.mingled(grid, beads, dice)), 0, dice)
+    assert prog.priced(grid, beads).price < shape.price
 
 
-@pytest.mark.parametrize("move", MOVES)
-def test_each_move_does_something(move):
-    _, _, assignment = supplied(sample("sparse-025"))
-    proposals = [prog.Limbs(assignment, prog.Dice(seed)) for seed in range(20)]
-    for limbs in proposals:
-        getattr(limbs, move)()
-    assert any(limbs.pile != set(assignment.source) for limbs in proposals)
+@given(untidy_yards, st.sampled_from(["exchange", "bend"]), seeds)
+def test_cold_swaps_and_bends_never_raise_the_price(text, name, seed):
+    grid, shape = greedy_shape(text)
+    beads = STEPS[name](prog.String(grid, shape.beads), 0, prog.Dice(seed))
+    assert prog.priced(grid, beads).price <= shape.price
 
 
-@given(untidy_yards, st.integers(0, 30), seeds)
-def test_a_bent_pile_is_whole_and_without_blur_no_dearer(text, blur, seed):
-    (grid, _, assignment), dice = supplied(text), prog.Dice(seed)
-    for width in blur, 0:
-        pile = prog.bend(grid, assignment.trips(), width, dice)
-        assert set(prog.flood(grid, pile, min(pile))) == pile and all(map(grid.is_inside, pile))
-        assert len(pile) <= grid.total
-        old, assignment = assignment, assignment.changed(pile, math.inf)
-    assert assignment.price <= old.price
+@settings(max_examples=30)
+@given(st.lists(st.tuples(st.integers(0, 10), st.integers(0, 10)), min_size=3, max_size=3), seeds)
+def test_a_bend_is_the_best_of_all_within_reach(points, seed):
+    grid = prog.Grid([bytes(11)] * 11)
+    homes = [grid.cell(*point) for point in points]
+    places = [grid.cell(4, 5), grid.cell(5, 5), grid.cell(5, 6)]
+    square = [y * grid.stride + x for x, y in prog.SPOTS.values()]
+    strings = [
+        (a, b, c)
+        for a, b, c in product(*([place + offset for offset in square] for place in places))
+        if {a - b, c - b} <= {0, *grid.steps}
+    ]
+    least = min(prog.priced(grid, list(zip(homes, string))).price for string in strings)
+    bent = prog.bend(prog.String(grid, list(zip(homes, places))), prog.Dice(seed))
+    assert prog.priced(grid, bent).price == least
 
 
-def test_bending_carries_a_whole_bar_to_its_acorns():
-    grid, _ = first_plan(generate.yard_text(9, {(x, 1): 1 for x in (0, 1, 2, 4, 5, 6)}, (8, 8)))
-    assignment = prog.Assignment(stacks_of(grid), {grid.cell(x, 3) for x in range(6)}, ENDLESS)
-    pile = prog.bend(grid, assignment.trips(), 0, prog.Dice(0))
-    assert {grid.xy(cell)[1] for cell in pile} == {1}
+@given(untidy_yards, st.integers(2, 7), seeds)
+def test_districts_annealed_apart_still_make_one_pile(text, count, seed):
+    (grid, shape), dice = greedy_shape(text), prog.Dice(seed)
+    beads = []
+    for string in prog.districts(grid, shape.beads, count, dice):
+        new = prog.anneal_beads(string, 9, 3, dice, prog.Budget(visits=len(string.beads))).beads
+        assert string.anchors <= {place for _, place in new}
+        beads += new
+    assert_sound(grid, beads)
 
 
-@settings(max_examples=50)
+def test_the_largest_district_fits_its_lanes_even_if_every_bead_is_an_anchor():
+    largest = prog.MAX_DISTRICT
+    assert prog.MOST_GAIN * largest * (largest + 1) < 1 << (prog.LANE - 1)
+    grid, shape = greedy_shape(generate.generate("mixed", 160))
+    for seed in range(5):
+        strings = prog.districts(grid, shape.beads, 1, prog.Dice(seed))
+        assert max(len(string.beads) for string in strings) <= largest < grid.total
+
+
 @given(untidy_yards, seeds)
-def test_a_repaired_price_equals_a_fresh_one_and_can_be_paid(text, seed):
-    (grid, start, assignment), dice = supplied(text), prog.Dice(seed)
-    for _ in range(12):
-        pile = prog.Limbs(assignment, dice).propose() or prog.bend(
-            grid, assignment.trips(), 3, dice
-        )
-        price = prog.Assignment(assignment.stacks, pile, ENDLESS).price
-        assert assignment.changed(pile, price - 1) is None
-        assignment = assignment.changed(pile, price)
-        assert assignment.price == price == sum(fare(grid, *trip) for trip in assignment.trips())
-        cost, route = prog.nearest_first(grid, start, assignment.trips(), ENDLESS)
-        assert operations(text, prog.spell(grid, route)) == cost
+def test_a_shrunken_yards_shape_enlarges_to_a_sound_one(text, seed):
+    grid, _ = first_plan(text)
+    level, dice = prog.Shrunken(grid), prog.Dice(seed)
+    assert (level.grid.width, level.grid.total) == ((grid.width + 1) // 2, grid.total // 2)
+    small = prog.anneal_tree(level.grid, dice, prog.Budget(visits=50))
+    assert_sound(level.grid, small.beads)
+    assert_sound(grid, level.enlarge(small).beads)
 
 
-@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=2, max_size=6), seeds)
-def test_the_price_is_the_least_of_all_assignments(places, seed):
-    text = generate.yard_text(7, Counter(places), (6, 6))
-    grid, _, assignment = supplied(text)
-    pile = prog.Limbs(assignment, prog.Dice(seed)).propose() or set(assignment.source)
-    acorns = [cell for cell in grid.stacks() for _ in range(grid.acorns[cell])]
-    assert assignment.changed(pile, math.inf).price == min(
-        sum(fare(grid, *trip) for trip in zip(order, pile))
-        + sum(min(fare(grid, pick, drop) for drop in pile) for pick in order[len(pile) :])
-        for order in permutations(acorns)
-    )
+def test_shrinking_stops_before_a_stack_outgrows_its_byte():
+    block = dict.fromkeys(product(range(64), repeat=2), 9)
+    grid = prog.Grid(prog.parse_yard(generate.yard_text(240, block, (99, 99))).rows)
+    assert [max(level.grid.acorns) for level in prog.shrink(grid, 10**6)] == [18, 36, 72]
+
+
+@given(untidy_yards, seeds)
+def test_a_shapes_plan_makes_exactly_its_trips(text, seed):
+    grid, greedy = first_plan(text)
+    shape = prog.anneal_comb(grid, prog.Dice(seed), prog.Budget(visits=50))
+    cost, route = prog.shape_plan(grid, greedy.route[0], shape, prog.Dice(seed), prog.Budget())
+    assert operations(text, prog.spell(grid, route)) == cost
+    trips = [(home, place) for home, place in shape.beads if home != place]
+    assert sorted(zip(route[1::2], route[2::2])) == sorted(trips)
+
+
+def test_long_trips_are_routed_for_little_more_than_twice_their_price():
+    grid, _ = first_plan(generate.generate("ring", 150))
+    shape = prog.anneal_tree(grid, prog.Dice(0), prog.Budget(visits=3000))
+    plan = prog.shape_plan(grid, grid.cell(0, 0), shape, prog.Dice(0), prog.Budget())
+    assert plan.cost < 1.03 * 2 * shape.price

@@ -40,6 +40,12 @@ def test_a_small_ring_reaches_its_best_known_count(name):
     assert solved(case.text, iterations=40_000, jobs=2) <= case.best
 
 
+@pytest.mark.parametrize("family, share", [("ring", 0.45), ("cross", 0.6), ("scarce", 0.55)])
+def test_a_large_yards_shape_is_searched_even_on_a_small_budget(family, share):
+    text = generate.generate(family, 200)
+    assert solved(text, iterations=15_000) < share * solved(text, time_limit=0)
+
+
 def test_no_comb_is_drawn_where_it_would_move_far_more_than_the_greedy_plan(monkeypatch):
     monkeypatch.setattr(prog, "comb", lambda *_: pytest.fail("a comb was drawn"))
     assert solved(sample("dense-012"), iterations=10_000) < solved(
@@ -71,7 +77,7 @@ def test_a_tidy_yard_needs_no_commands(text):
     assert prog.solve(prog.parse_yard(text)) == ""
 
 
-@pytest.mark.parametrize("name", ["sparse-025", "mixed-100"])
+@pytest.mark.parametrize("name", ["sparse-025", "sparse-100", "mixed-100"])
 def test_a_seed_and_a_budget_give_one_plan_on_any_number_of_cores(name):
     yard = prog.parse_yard(sample(name))
     plan = prog.solve(yard, seed=1, iterations=3000, jobs=1)
@@ -103,11 +109,34 @@ def test_a_plan_that_fails_its_check_is_not_printed(monkeypatch, capfd):
 
 
 @pytest.mark.parametrize("family", cases.SCALE_FAMILIES.replace("nines", "").split())
-def test_a_machine_too_slow_for_the_greedy_plan_still_answers(family, monkeypatch):
+def test_a_machine_too_slow_for_the_greedy_plan_prints_the_hasty_one_and_says_so(
+    family, monkeypatch, capfd
+):
     text = generate.generate(family, 100)
-    greedy = solved(text, time_limit=0)
+    grid, greedy = first_plan(text)
     monkeypatch.setattr(prog, "monotonic", iter(range(0, 10**9, 5)).__next__)
-    assert solved(text) > greedy
+    assert solved(text) == prog.hasty_plan(grid, greedy.route[0]).cost
+    told = capfd.readouterr().err
+    assert "this is the hasty plan" in told and told == told.lower()
+
+
+@pytest.mark.parametrize("family, most", [("sparse", 1), ("checkerboard", 1), ("thrown", 1.7)])
+def test_the_hasty_plan_is_decent_where_the_greedy_one_is_slow(family, most):
+    grid, greedy = first_plan(generate.generate(family, 200))
+    assert prog.hasty_plan(grid, greedy.route[0]).cost < most * greedy.cost
+
+
+def test_trips_are_put_in_a_rough_order_once_the_time_is_up(monkeypatch, capfd):
+    def fill_and_run_late(*arguments, fill=prog.fill_greedily):
+        trips = fill(*arguments)
+        monkeypatch.setattr(prog, "monotonic", lambda: 10**12)
+        return trips
+
+    text = sample("mixed-100")
+    greedy = solved(text, time_limit=0)
+    monkeypatch.setattr(prog, "fill_greedily", fill_and_run_late)
+    assert greedy < solved(text, time_limit=1) < 1.3 * greedy
+    assert "finished in haste" in capfd.readouterr().err
 
 
 @pytest.mark.parametrize(

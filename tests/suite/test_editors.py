@@ -1,0 +1,105 @@
+"""Editors, notebooks and web forms: streams that are objects of their own, and mangled copies."""
+
+import io
+import os
+import sys
+import zipfile
+
+import pytest
+
+import prog
+from helpers import PROG, SMALL, TOOLS, operations, run
+
+
+class Console(io.TextIOBase):
+    """An editor's input and output. It never ends, and its descriptor leads somewhere else."""
+
+    def __init__(self, typed, elsewhere):
+        self.lines = typed.splitlines(keepends=True)
+        self.elsewhere = elsewhere
+        self.shown = ""
+
+    def read(self, size=-1):
+        pytest.fail("this would block for good")
+
+    def readline(self, size=-1):
+        assert self.lines, "this would wait for a line that nobody types"
+        return self.lines.pop(0)
+
+    def write(self, text):
+        self.shown += text
+        return len(text)
+
+    def fileno(self):
+        if self.elsewhere is None:
+            raise io.UnsupportedOperation("fileno")
+        return self.elsewhere.fileno()
+
+
+@pytest.fixture(params=["no descriptor", "a misleading descriptor"])
+def console(request, monkeypatch):
+    def console(typed):
+        console = Console(typed, None if request.param == "no descriptor" else elsewhere)
+        for name in "stdin", "stdout", "stderr":
+            monkeypatch.setattr(sys, name, console)
+        return console
+
+    with open(os.devnull, "r+b") as elsewhere:
+        yield console
+
+
+def test_it_answers_in_the_editor_as_soon_as_the_last_row_is_typed(console):
+    editor = console(SMALL)
+    assert prog.main(["--iterations", "200"]) == 0
+    assert operations(SMALL, editor.shown)
+
+
+def test_it_complains_in_the_editor_as_soon_as_a_row_is_wrong(console):
+    editor = console("5\n6\n3\n..@\n")
+    assert prog.main([]) == 1
+    assert editor.shown == "nut-my-job: cannot read the yard: line 4: row 1 of 5 has 3 cells\n"
+
+
+def test_a_program_without_any_streams_ends_quietly(monkeypatch):
+    for name in "stdin", "stdout", "stderr":
+        monkeypatch.setattr(sys, name, None)
+    assert prog.main([]) == 1
+
+
+def test_it_heeds_the_gentle_stop_of_windows(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr(prog.signal, "SIGBREAK", prog.signal.SIGABRT, raising=False)
+    monkeypatch.setattr(prog, "race", lambda *_: prog.signal.raise_signal(prog.signal.SIGBREAK))
+    (tmp_path / "small.dat").write_text(SMALL)
+    assert prog.main([str(tmp_path / "small.dat"), "--jobs", "1"]) == 0
+    assert capsys.readouterr().out == prog.solve(prog.parse_yard(SMALL), time_limit=0) + "\n"
+
+
+@pytest.mark.parametrize("path", [PROG, TOOLS / "judge.py"], ids=lambda path: path.name)
+def test_the_source_survives_any_encoding(path):
+    assert path.read_bytes().isascii()
+
+
+@pytest.mark.parametrize("form", ["piped", "zipped", "copied"])
+def test_it_plans_for_the_cores_that_really_work(form, tmp_path):
+    call = "repeat_races(record, crew, budget)"
+    source = PROG.read_text().replace(call, f"tell(str(crew.cores)); {call}")
+    source = source.replace("count_cores())", "2)")
+    (tmp_path / "small.dat").write_text(SMALL)
+    (tmp_path / "copied").write_text(source)
+    with zipfile.ZipFile(tmp_path / "zipped", "w") as archive:
+        archive.writestr("__main__.py", source.replace("\n", "\r\n"))
+    script = "-" if form == "piped" else form
+    result = run([sys.executable, script, "small.dat"], source, cwd=tmp_path)
+    assert operations(SMALL, result.stdout)
+    assert result.stderr == ("2" if form == "copied" else "1")
+
+
+@pytest.mark.parametrize("flag", ["-I", "-E"])
+def test_workers_ignore_the_environment_if_the_program_does(flag, tmp_path):
+    (tmp_path / "argparse.py").write_text("raise SystemExit")
+    script = (
+        f"import sys; sys.path.insert(0, {str(PROG.parent)!r}); import prog\n"
+        "pool = prog.Pool(); pool.hire(2, 30); print(pool.cores()); pool.close()"
+    )
+    poisoned = {**os.environ, "PYTHONPATH": str(tmp_path)}
+    assert run([sys.executable, flag, "-c", script], env=poisoned).stdout == "2\n"
