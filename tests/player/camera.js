@@ -3,14 +3,18 @@
 const CLOSEST = 90; // pixels to a cell
 
 export class Camera {
-  constructor(canvas, size, changed) {
+  constructor(canvas, changed) {
     this.canvas = canvas;
-    this.size = size;
     this.changed = changed;
+    this.listen();
+  }
+
+  /** Show the whole of a yard. */
+  frame(size) {
+    this.size = size;
     this.zoom = 1; // 1 fits the whole yard
     this.x = size / 2; // the point in the middle of the canvas, in cells
     this.y = size / 2;
-    this.listen();
   }
 
   /** Pixels to a cell. */
@@ -26,6 +30,14 @@ export class Camera {
       canvas.clientWidth / 2 + (x - this.x) * scale,
       canvas.clientHeight / 2 + (y - this.y) * scale,
     ];
+  }
+
+  /** The cell under a point of the canvas, or null beyond the fence. */
+  cellAt(left, top) {
+    const [west, north] = this.project(0, 0);
+    const x = Math.floor((left - west) / this.scale);
+    const y = Math.floor((top - north) / this.scale);
+    return Math.min(x, y) >= 0 && Math.max(x, y) < this.size ? y * this.size + x : null;
   }
 
   lookAt(x, y) {

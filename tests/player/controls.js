@@ -1,19 +1,23 @@
 // The page: its buttons, keys and figures.
 
 import { Camera } from "camera";
+import { buttonItem, element } from "dom";
+import { Inspector } from "inspector";
+import { Loader } from "loader";
 import { DROP, Replay, WASTED } from "replay";
 import { View } from "view";
 
 const SPEEDS = [2, 8, 30, 120, 500, 2000, 10000, 50000]; // commands a second
 const TAPE = 14; // commands shown on each side of the current one
 const PAN = 60; // pixels
+const CLICK = 5; // pixels that the pointer may slip in a click; more is a drag
 
-const element = (id) => document.getElementById(id);
-const run = JSON.parse(element("run").textContent);
-const replay = new Replay(run);
-const camera = new Camera(element("yard"), run.size, redraw);
-const view = new View(element("yard"), replay, camera);
-const carries = replay.longestCarries(5);
+const camera = new Camera(element("yard"), redraw);
+const loader = new Loader(() => replay, open);
+let replay; // These four belong to the run on show.
+let view;
+let inspector;
+let carries;
 let clock = null; // while playing: the time of the last frame, and the part of a step left over
 let frameWanted = false;
 
@@ -30,7 +34,7 @@ function frame(now) {
     show(replay.step + Math.floor(steps));
     if (replay.step === replay.length) pause();
   }
-  view.draw(element("show-carries").checked ? carries : []);
+  view.draw(element("show-carries").checked ? carries : [], inspector.cell);
   frameWanted = false;
   if (clock) redraw();
 }
@@ -60,6 +64,7 @@ function show(step) {
   element("waste-back").disabled = !(replay.wasted[0] < replay.step);
   element("waste").disabled = !(replay.wasted.at(-1) > replay.step);
   showTape();
+  inspector.update();
   redraw();
 }
 
@@ -84,6 +89,17 @@ function changeSpeed(by) {
   menu.selectedIndex = Math.max(0, Math.min(SPEEDS.length - 1, menu.selectedIndex + by));
 }
 
+function choose(cell) {
+  inspector.choose(cell);
+  redraw();
+}
+
+function moveChoice(east, south) {
+  inspector.move(east, south);
+  camera.follow(inspector.cell);
+  redraw();
+}
+
 const BUTTONS = {
   play: () => (clock ? pause() : play()),
   step: () => jump(replay.step + 1),
@@ -92,6 +108,8 @@ const BUTTONS = {
   "trip-back": () => jump(replay.nearest(DROP, -1) ?? 0),
   waste: () => jump(replay.nearest(WASTED, 1) ?? replay.step),
   "waste-back": () => jump(replay.nearest(WASTED, -1) ?? replay.step),
+  touch: () => jump(inspector.nearest(1) ?? replay.step),
+  "touch-back": () => jump(inspector.nearest(-1) ?? replay.step),
   "zoom-in": () => camera.magnify(1.5),
   "zoom-out": () => camera.magnify(1 / 1.5),
   fit: () => camera.magnify(0),
@@ -117,13 +135,31 @@ const KEYS = {
   j: () => camera.pan(-PAN, 0),
   k: () => camera.pan(0, PAN),
   l: () => camera.pan(PAN, 0),
+  w: () => moveChoice(0, -1),
+  a: () => moveChoice(-1, 0),
+  s: () => moveChoice(0, 1),
+  d: () => moveChoice(1, 0),
+  t: BUTTONS.touch,
+  "shift t": BUTTONS["touch-back"],
+  escape: () => choose(null),
+  o: () => loader.show(),
 };
 
+/** Is this key for the browser? Not if its modifiers only helped to type a symbol. */
+function isShortcut(event) {
+  if (event.metaKey) return true;
+  if (event.getModifierState("AltGraph")) return false;
+  const isSymbol = /^[^\p{L}\p{N} ]$/u.test(event.key);
+  if (event.altKey && isSymbol) return false; // Windows' Ctrl+Alt, and the Mac's Option
+  return event.ctrlKey || event.altKey;
+}
+
 function press(event) {
+  if (element("loader").open) return;
   const key = event.key.toLowerCase();
   const action = (event.shiftKey && KEYS[`shift ${key}`]) || KEYS[key];
   const ticksBox = key === " " && event.target.type === "checkbox";
-  if (action && !ticksBox && !event.ctrlKey && !event.metaKey && !event.altKey) {
+  if (action && !ticksBox && !isShortcut(event)) {
     event.preventDefault();
     action();
   }
@@ -142,13 +178,12 @@ function markWaste() {
 }
 
 function listCarries() {
-  for (const { pick, drop } of carries) {
-    const button = document.createElement("button");
+  const items = carries.map(({ pick, drop }) => {
     const steps = drop - pick - 1;
-    button.textContent = `${steps} step${steps === 1 ? "" : "s"}, from operation ${pick}`;
-    button.addEventListener("click", () => jump(pick));
-    element("carries").appendChild(document.createElement("li")).append(button);
-  }
+    const label = `${steps} step${steps === 1 ? "" : "s"}, from operation ${pick}`;
+    return buttonItem(label, () => jump(pick));
+  });
+  element("carries").replaceChildren(...items);
 }
 
 function refresh() {
@@ -156,16 +191,49 @@ function refresh() {
   redraw();
 }
 
-document.title = element("title").textContent = run.title;
-element("total").textContent = element("slider").max = replay.length;
-element("wasted").textContent = replay.wasted.length;
+/** Put a run on show, at its start. */
+function open(run) {
+  replay = new Replay(run);
+  view = new View(element("yard"), replay, camera);
+  inspector = new Inspector(replay, jump);
+  carries = replay.longestCarries(5);
+  camera.frame(run.size);
+  document.title = element("title").textContent = run.title;
+  element("total").textContent = element("slider").max = replay.length;
+  element("wasted").textContent = replay.wasted.length;
+  const tooSlow = SPEEDS.filter((speed) => 60 * speed < replay.length); // to end within a minute
+  element("speed").selectedIndex = 0;
+  changeSpeed(Math.max(1, tooSlow.length));
+  listCarries();
+  markWaste();
+  jump(0);
+}
+
+/** Pointing at a cell shows it, and a click or a tap chooses it. */
+function watchPointer(canvas) {
+  const cellUnder = (event) => camera.cellAt(event.offsetX, event.offsetY);
+  const point = (cell) => {
+    if (cell !== inspector.cell) redraw();
+    inspector.point(cell);
+  };
+  let pressed;
+  canvas.addEventListener("pointermove", (event) => point(cellUnder(event)));
+  canvas.addEventListener("pointerleave", () => point(null));
+  canvas.addEventListener("pointerdown", (event) => {
+    pressed = event;
+  });
+  canvas.addEventListener("click", (event) => {
+    const slip = Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY);
+    if (slip <= CLICK) choose(cellUnder(event));
+  });
+}
+
 element("speed").append(...SPEEDS.map((speed) => new Option(`${speed}/s`)));
-changeSpeed(Math.max(1, SPEEDS.filter((speed) => 60 * speed < replay.length).length));
-listCarries();
+open(JSON.parse(element("run").textContent));
 for (const [id, action] of Object.entries(BUTTONS)) element(id).addEventListener("click", action);
 element("slider").addEventListener("input", (event) => jump(Number(event.target.value)));
 element("show-carries").addEventListener("change", redraw);
 document.addEventListener("keydown", press);
+watchPointer(element("yard"));
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", refresh);
 new ResizeObserver(refresh).observe(element("yard"));
-show(0);

@@ -8,7 +8,9 @@ const STEPS = { N: [0, -1], E: [1, 0], S: [0, 1], W: [-1, 0] };
 
 /** A run that can be wound to any step. Step k is the moment after k commands. */
 export class Replay {
-  constructor({ size, cells, start, commands }) {
+  constructor(run) {
+    const { size, cells, start, commands } = run;
+    this.run = run;
     this.size = size;
     this.commands = commands;
     this.length = commands.length;
@@ -24,6 +26,7 @@ export class Replay {
     this.heights = this.first.slice();
     this.labels = new Int32Array(size * size); // 1 + the first cell of each cell's pile, or 0
     this.findPiles();
+    this.firstPiles = this.piles;
   }
 
   /** Run all the commands once, and note what each did. */
@@ -125,6 +128,15 @@ export class Replay {
       if (this.effects[at] === effect) return at;
     }
     return undefined;
+  }
+
+  /** The steps after which the squirrel is on a cell. */
+  stepsOn(cell) {
+    const steps = [];
+    for (let at = this.places.indexOf(cell); at >= 0; at = this.places.indexOf(cell, at + 1)) {
+      steps.push(at);
+    }
+    return steps;
   }
 
   longestCarries(count) {

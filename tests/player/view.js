@@ -48,7 +48,7 @@ export class View {
     }
   }
 
-  draw(carries) {
+  draw(carries, inspected) {
     const { canvas, pen, camera } = this;
     canvas.width = canvas.clientWidth * devicePixelRatio;
     canvas.height = canvas.clientHeight * devicePixelRatio;
@@ -68,6 +68,14 @@ export class View {
     if (this.scale >= LEGIBLE) this.drawCounts(cells);
     this.drawSquirrel();
     this.drawWaste();
+    if (inspected !== null) this.drawFrame(inspected);
+  }
+
+  /** A square around the cell that the inspector shows. */
+  drawFrame(cell) {
+    const [x, y] = this.middle(cell);
+    const half = Math.max(5, this.scale / 2);
+    this.stroke("ink", 2, (pen) => pen.rect(x - half, y - half, 2 * half, 2 * half), 3);
   }
 
   drawGround() {

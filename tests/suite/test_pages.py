@@ -13,7 +13,7 @@ import pytest
 import bench
 import generate
 import judge
-from helpers import PAIR, TOOLS, printing, sample
+from helpers import PAIR, SMALL, TOOLS, printing, sample
 from player import page as player
 
 HOSTILE = "<img src=x onerror=alert(1)><!--<script>$style&amp;"
@@ -214,3 +214,152 @@ def test_the_report_shows_two_piles_side_by_side(visit, folder):
     assert old.evaluate("image => image.naturalWidth") == 3
     assert old.get_attribute("src") != new.get_attribute("src")
     assert old.bounding_box()["y"] == new.bounding_box()["y"]
+
+
+def paste(page, yard, answer):
+    page.click("#load")
+    page.fill("#yard-text", yard)
+    page.fill("#answer-text", answer)
+    page.click("#replay")
+
+
+def drop(page, files):
+    script = """files => {
+        const dataTransfer = new DataTransfer();
+        for (const [name, bytes] of files) {
+            dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+        }
+        document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+    }"""
+    page.evaluate(script, [[name, list(data)] for name, data in files.items()])
+
+
+def test_a_pasted_run_gets_the_judges_figures(watch):
+    page = watch(PAIR, "EPSD")
+    text = sample("dense-012")
+    commands = "".join(Random(1).choices("NESWPD", k=200))
+    paste(page, text, f"{HOSTILE} go: {commands}\n")
+    assert page.inner_text("#total") == "200" and page.locator("img").count() == 0
+    for to in 200, 77, 0:
+        seek(page, to)
+        assert_agrees_with_the_judge(page, text, commands[:to])
+
+
+@pytest.mark.parametrize(
+    "ending, encoding", [("\n", "utf-8-sig"), ("\r\n", "utf-16"), ("\r", "ascii")]
+)
+def test_dropped_files_are_told_apart_and_replayed(ending, encoding, watch):
+    page = watch(PAIR, "")
+    drop(page, {"out.txt": b"NNPSD", "in.txt": SMALL.replace("\n", ending).encode(encoding)})
+    page.wait_for_function("document.getElementById('total').textContent === '5'")
+    page.keyboard.press("End")
+    assert_agrees_with_the_judge(page, SMALL, "NNPSD")
+
+
+def test_an_answer_pasted_anywhere_runs_on_the_pages_own_yard(watch):
+    page = watch(PAIR, "")
+    page.evaluate("""() => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData("text", "EPSD");
+        document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
+    }""")
+    assert page.input_value("#yard-text") == PAIR.strip()
+    page.click("#replay")
+    page.keyboard.press("End")
+    assert_agrees_with_the_judge(page, PAIR, "EPSD")
+
+
+@pytest.mark.parametrize(
+    "text, fault",
+    [
+        ("", "Line 1: expected the size"),
+        (PAIR.replace("3\n2", "3\n" + HOSTILE), "Line 3: expected the number of piles"),
+        ("1001" + PAIR[1:], "Line 1: the size must be from 1 to 1000"),
+        (PAIR.replace("...", ".<b>"), 'Line 5: unknown character "<" in cell 2'),
+        (PAIR.replace("...", ".."), "Line 5: row 2 of 3 has 2 cells"),
+        (PAIR[:-4], "Line 6: row 3 of 3 is missing"),
+        (PAIR.replace("...", "@.."), "Line 5: a second squirrel"),
+        (PAIR.replace("@", "."), "Line 6: no squirrel"),
+        (PAIR + "...", "Line 7: more than the 3 rows"),
+    ],
+)
+def test_a_faulty_yard_is_named_by_its_line_and_nothing_is_lost(text, fault, watch):
+    page = watch(PAIR, "EPSD")
+    paste(page, text, "N")
+    assert page.inner_text("#fault").startswith(fault)
+    assert page.input_value("#yard-text") == text and page.inner_text("#total") == "4"
+
+
+def test_typing_in_the_form_does_not_work_the_player(watch):
+    page = watch(PAIR, "NEPSD")
+    page.keyboard.press("o")
+    page.locator("#answer-text").press_sequentially("x WSD")
+    assert page.input_value("#answer-text") == "x WSD" and step(page) == 0
+
+
+def cell_facts(page):
+    return [page.inner_text(f"#cell-{name}") for name in ("place", "first", "now", "count")]
+
+
+def test_pointing_shows_a_cell_and_a_click_keeps_it(watch):
+    page = watch(PAIR, "EPSDD")
+    seek(page, 4)
+    page.hover("#yard")
+    assert cell_facts(page) == ["x 1, y 1", "0", "1", "3"]
+    page.hover("#play")
+    assert page.is_hidden("#cell-facts")
+    page.click("#yard")
+    steps = page.locator("#cell-steps button")
+    assert steps.all_inner_texts() == ["3 arrives", "4 drops", "5 no effect"]
+    steps.first.click()
+    assert step(page) == 3 and cell_facts(page) == ["x 1, y 1", "0", "0", "3"]
+    page.click("#touch")
+    assert step(page) == 4
+
+
+def test_the_keyboard_reaches_a_cell_and_its_steps(watch):
+    page = watch(PAIR, "EPSD" + "NS" * 20)
+    for key in "w", "d", "t", "t":
+        page.keyboard.press(key)
+    assert step(page) == 2 and cell_facts(page) == ["x 1, y 0", "2", "1", "22"]
+    for key in "End", "Shift+T":
+        page.keyboard.press(key)
+    assert step(page) == 43 and page.inner_text("#cell-steps button >> nth=-1") == "43 arrives"
+    page.keyboard.press("Escape")
+    assert page.is_hidden("#cell-facts")
+
+
+@pytest.mark.parametrize(
+    "modifiers, speed",
+    [
+        ({"modifierAltGraph": True}, "30/s"),
+        ({"ctrlKey": True, "altKey": True}, "30/s"),
+        ({"altKey": True}, "30/s"),
+        ({"ctrlKey": True}, "8/s"),
+        ({"metaKey": True}, "8/s"),
+    ],
+)
+def test_a_symbol_typed_with_altgr_works_and_a_shortcut_does_not(modifiers, speed, watch):
+    page = watch(PAIR, "EPSD")
+    script = "init => document.dispatchEvent(new KeyboardEvent('keydown', init))"
+    page.evaluate(script, {"key": "]", **modifiers})
+    assert page.input_value("#speed") == speed
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.parametrize("width", [360, 1200])
+def test_the_cell_panel_and_the_form_fit_the_window(scheme, width, watch, tmp_path):
+    commands = (TOOLS / "yards" / "stacks-012.plan").read_text().strip()
+    viewport = {"width": width, "height": 800}
+    page = watch(sample("stacks-012"), commands, viewport=viewport, color_scheme=scheme)
+    folder = os.environ.get("SCREENSHOTS", tmp_path)
+    seek(page, 40)
+    for key in "ws":
+        page.keyboard.press(key)
+    drawing(page)
+    page.screenshot(path=f"{folder}/cell-{width}-{scheme}.png")
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    paste(page, PAIR.replace("...", ".."), commands)
+    page.screenshot(path=f"{folder}/form-{width}-{scheme}.png")
+    form = page.locator("#loader").bounding_box()
+    assert form["x"] >= 0 and form["x"] + form["width"] <= width and page.is_visible("#fault")
