@@ -9,17 +9,18 @@ python3 tests/bench.py --compare old.json new.json --report report.html
 from __future__ import annotations
 
 import argparse
+import os
+import platform
 import re
-import signal
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Sequence
 
 import judge
-from benchmark import cases, compare, report, results, runner, tables
-from benchmark.results import Result
+from benchmark import cases, compare, pairing, report, results, runner, tables
+from benchmark.results import Result, SavedRun
 from benchmark.trial import Trial
 
 __all__ = ["main"]
@@ -30,7 +31,8 @@ LEEWAY = 10.0  # seconds that a solver may take beyond a time limit that fills t
 
 def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description="Benchmark a solver on many yards.")
-    option, source = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    option = parser.add_argument
+    source = parser.add_mutually_exclusive_group().add_argument
     source("--yards", type=Path, default=cases.YARDS, metavar="FOLDER", help="of .dat files")
     source("--tiny", action="store_true", help="use the tiny yards with proven optima")
     source("--small", action="store_true", help="use the yards of size 7 to 16")
@@ -39,11 +41,15 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     option("--only", default="", metavar="REGEX", help="run the yards whose names match")
     option("--seeds", type=int, metavar="N", help="give the solver --seed 0 to N-1 in turn")
     option("--time-limit", type=float, metavar="SECONDS", help="pass this on to the solver")
-    option("--pairs", action="store_true", help="run two trials at a time, each with --jobs 1")
+    at_once_help = "run N trials at a time, each with --jobs 1"
+    option("--parallel", type=int, metavar="N", help=at_once_help)
+    option("--pairs", action="store_const", const=2, dest="parallel", help="--parallel 2")
     option("--save", action="store_true", help="keep each better plan beside its yard")
     option("--json", type=Path, metavar="FILE.json", help="save the results after every trial")
     option("--report", type=Path, metavar="FILE.html", help="with --compare: write a page too")
     option("command", nargs="*", default=SOLVER, help="the solver, after --; default: prog.py")
+    # These abbreviations of --pairs are older than --parallel.
+    option("--p", "--pa", action="store_const", const=2, dest="parallel", help=argparse.SUPPRESS)
     options = parser.parse_args(argv)
     try:
         options.only = re.compile(options.only)
@@ -51,6 +57,8 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error(f"--only is not a regular expression: {error}")
     if options.seeds is not None and options.seeds < 1:
         parser.error("--seeds must be at least 1")
+    if options.parallel is not None and options.parallel < 1:
+        parser.error("--parallel must be at least 1")
     if options.time_limit is not None and not options.time_limit >= 0:
         parser.error("--time-limit must be 0 or more")
     if options.report and not options.compare:
@@ -63,39 +71,61 @@ def plan_trials(options: argparse.Namespace) -> list[Trial]:
     sets = {"tiny": cases.tiny, "small": cases.small, "scale": cases.scale}
     chosen = [make for name, make in sets.items() if getattr(options, name)]
     yards = chosen[0]() if chosen else cases.in_folder(options.yards)
-    command, limit = options.command + ["--jobs", "1"] * options.pairs, judge.MINUTE
+    command = list(options.command)
+    limit = judge.MINUTE
+    if options.parallel:
+        command += ["--jobs", "1"]
     if options.time_limit is not None:
         command += ["--time-limit", f"{options.time_limit:g}"]
         limit = max(limit, options.time_limit + LEEWAY)
-    trials = [
-        Trial(case, seed, command + ["--seed", str(seed)] * bool(options.seeds), limit)
-        for seed in range(options.seeds or 1)
-        for case in yards
-        if options.only.search(case.name)
-    ]
-    if not trials:
+    matching = [case for case in yards if options.only.search(case.name)]
+    if not matching:
         raise judge.JudgeError("no yard matches")
+    trials = []
+    for seed in range(options.seeds or 1):
+        seeded = [*command, "--seed", str(seed)] if options.seeds else command
+        trials += [Trial(case, seed, seeded, limit, options.time_limit) for case in matching]
     return trials
+
+
+def settings(options: argparse.Namespace) -> dict[str, object]:
+    """Return what may sway a run's results, besides its command."""
+    return {
+        "time limit": "default" if options.time_limit is None else options.time_limit,
+        "trials at once": options.parallel or 1,
+        "jobs": 1 if options.parallel else "default",
+        "cores": os.cpu_count(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "python": platform.python_version(),
+    }
 
 
 def keep_if_better(trial: Trial, result: Result, commands: str, saved: dict[str, int]) -> None:
     """Save a plan that beats the one beside its yard, and those saved while it ran."""
     record = saved.get(result.name, result.best)
     if trial.case.path and not result.fault and (record is None or result.operations < record):
-        results.write_whole(trial.case.path.with_suffix(".plan"), commands + "\n")
+        judge.write_whole(trial.case.path.with_suffix(".plan"), commands + "\n")
         saved[result.name] = result.operations
 
 
-def bench(options: argparse.Namespace) -> int:
-    """Print each result as it arrives, and a summary however the run ends. Count the failures."""
-    trials, began = plan_trials(options), time.monotonic()
+def save_run(options: argparse.Namespace, done: list[Result]) -> None:
+    """Save the results so far. Failures alone, as of a mistyped solver, replace no earlier run."""
+    if any(not result.fault for result in done) or not options.json.exists():
+        results.save(options.json, SavedRun(options.command, done, settings(options)))
+
+
+def bench(options: argparse.Namespace) -> bool:
+    """Print each result as it arrives, and a summary however the run ends. Did all pass?"""
+    trials = plan_trials(options)
+    if options.json:
+        inputs = [*options.command, *(trial.case.path for trial in trials if trial.case.path)]
+        judge.check_output(options.json, "a run saved with --json", results.is_run, inputs)
+    began = time.monotonic()
     done: list[Result] = []
     saved: dict[str, int] = {}
-    if options.json and not options.json.parent.is_dir():
-        raise judge.JudgeError(f"cannot write {options.json}: no such folder")
     print(tables.HEADING, flush=True)
     try:
-        with closing(runner.outcomes(trials, 1 + options.pairs)) as outcomes:
+        with closing(runner.outcomes(trials, options.parallel or 1)) as outcomes:
             for trial, result, commands in outcomes:
                 done.append(result)
                 first, *rest = tables.describe(result).split("\n")
@@ -104,34 +134,42 @@ def bench(options: argparse.Namespace) -> int:
                 if options.save:
                     keep_if_better(trial, result, commands, saved)
                 if options.json:
-                    results.save(options.json, options.command, done)
+                    save_run(options, done)
     finally:
         print(*tables.summary(done), sep="\n")
-    return sum(bool(result.fault) for result in done)
+    return not any(result.fault for result in done)
 
 
-def compare_runs(paths: list[Path], page: Path | None) -> None:
-    old, new = map(results.load, paths)
-    print(*compare.table(old, new), sep="\n")
+def compare_runs(paths: list[Path], page: Path | None) -> bool:
+    """Print how two saved runs differ. Could they be compared, with no trial newly failing?"""
     if page:
-        results.write_whole(page, report.build(old, new, [path.name for path in paths]))
+        judge.check_output(page, "a report", report.is_report, paths)
+    old, new = map(results.load, paths)
+    paired = pairing.pair(old.results, new.results)
+    findings = list(compare.findings(old, new, paired))
+    print(*compare.table(paired), "", *findings, sep="\n")
+    if page and paired.matched:
+        judge.write_whole(page, report.build(paired, findings, [path.name for path in paths]))
+    return bool(paired.solved()) and not paired.broken()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run or compare, and return the exit status."""
     options = parse_options(argv)
     try:
-        if options.compare:
-            compare_runs(options.compare, options.report)
-            return 0
-        return 1 if bench(options) else 0
+        passed = (
+            compare_runs(options.compare, options.report) if options.compare else bench(options)
+        )
     except (judge.JudgeError, OSError) as error:
         print(f"bench: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("bench: interrupted", file=sys.stderr)
+        with suppress(OSError):  # The terminal may be gone.
+            print("bench: interrupted", file=sys.stderr)
         return 130
+    return 0 if passed else 1
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So the solvers are ended too.
+    judge.heed_stop_signals()
     sys.exit(main())

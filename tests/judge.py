@@ -9,6 +9,7 @@ It shares no code with the solver, and needs no other file unless it draws a pic
 from __future__ import annotations
 
 import argparse
+import codecs
 import os
 import re
 import shlex
@@ -19,16 +20,20 @@ import sys
 import tempfile
 import threading
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
-from typing import IO, Callable, NamedTuple, Sequence, Tuple
+from typing import IO, Callable, Iterable, Iterator, NamedTuple, Sequence, Tuple
 
 __all__ = ["main"]
 
 Point = Tuple[int, int]
 MINUTE = 60.0
 MAX_OUTPUT = 1 << 28  # bytes; far beyond any sensible plan, well short of a full disk
+LOCAL_MODES = 3  # their place among a terminal's attributes
+POLL = 0.01  # seconds between two looks at a running program
+PATIENCE = 5.0  # seconds that ending a program may take
+STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"  # Each system has some.
 STEPS = {"N": (0, -1), "E": (1, 0), "S": (0, 1), "W": (-1, 0)}
 
 
@@ -51,11 +56,14 @@ class State(NamedTuple):
 
 
 def start_state(rows: list[str]) -> State:
-    cells = [
-        ((x, y), mark) for y, row in enumerate(rows) for x, mark in enumerate(row) if mark > "0"
-    ]
-    squirrel = next(point for point, mark in cells if mark == "@")
-    return State(len(rows), {point: int(mark) for point, mark in cells if mark != "@"}, squirrel)
+    acorns = {}
+    for y, row in enumerate(rows):
+        for x, mark in enumerate(row):
+            if mark == "@":
+                squirrel = x, y
+            elif mark not in ".0":
+                acorns[x, y] = int(mark)
+    return State(len(rows), acorns, squirrel)
 
 
 def commands_in(output: str) -> str:
@@ -65,11 +73,16 @@ def commands_in(output: str) -> str:
 
 def replay(start: State, output: str, trail: list[Point] | None = None) -> State:
     """Return the state after a program's output. The cells stepped on go into `trail`."""
-    acorns, here, holding, wasted = dict(start.acorns), start.squirrel, False, 0
+    acorns = dict(start.acorns)
+    here = start.squirrel
+    holding = False
+    wasted = 0
     commands = commands_in(output)
     for command in commands:
         if command in STEPS:
-            x, y = here[0] + STEPS[command][0], here[1] + STEPS[command][1]
+            east, south = STEPS[command]
+            x = here[0] + east
+            y = here[1] + south
             if 0 <= x < start.size and 0 <= y < start.size:
                 here = x, y
                 if trail is not None:
@@ -77,9 +90,11 @@ def replay(start: State, output: str, trail: list[Point] | None = None) -> State
             else:
                 wasted += 1
         elif command == "P" and not holding and acorns.get(here):
-            acorns[here], holding = acorns[here] - 1, True
+            acorns[here] -= 1
+            holding = True
         elif command == "D" and holding:
-            acorns[here], holding = acorns.get(here, 0) + 1, False
+            acorns[here] = acorns.get(here, 0) + 1
+            holding = False
         else:
             wasted += 1
     left = {point: count for point, count in acorns.items() if count}
@@ -88,21 +103,25 @@ def replay(start: State, output: str, trail: list[Point] | None = None) -> State
 
 def piles(state: State) -> int:
     """Return the number of groups of cells joined through their sides."""
-    unvisited, count = set(state.acorns), 0
-    for seed in state.acorns:
-        count += seed in unvisited
-        frontier = [seed]
+    unvisited = set(state.acorns)
+    count = 0
+    while unvisited:
+        count += 1
+        frontier = [unvisited.pop()]
         while frontier:
-            x, y = point = frontier.pop()
-            if point in unvisited:
-                unvisited.remove(point)
-                frontier += (x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)
+            x, y = frontier.pop()
+            for east, south in STEPS.values():
+                neighbour = x + east, y + south
+                if neighbour in unvisited:
+                    unvisited.remove(neighbour)
+                    frontier.append(neighbour)
     return count
 
 
 def score(state: State) -> Fraction:
     """Return the contest's score. A carried acorn counts as an acorn, in no pile."""
-    acorns, count = sum(state.acorns.values()) + state.holding, piles(state)
+    acorns = sum(state.acorns.values()) + (1 if state.holding else 0)
+    count = piles(state)
     tidiness = Fraction(2 * acorns * state.size**3, 3 * count) if count else Fraction(0)
     return (tidiness - state.operations) / (2 if state.holding else 1)
 
@@ -113,61 +132,99 @@ def show_score(value: Fraction) -> str:
     return f"{'-' if value < 0 else ''}{whole}.{cents:02}"
 
 
-# Reading a yard, in any form that the solver takes
+# Reading a yard. The solver's reading is the rule, and a test holds this one to it.
+
+MAX_SIZE = 1000
+MAX_PREAMBLE = 10_000  # characters above the grid, plus lines in all
+HEADER = 3  # numbers: the size, the acorns and the piles
+FILLER = r"""[\s,;|"']"""  # what typists and spreadsheets put between cells
+CONTROL = r"[\x00-\x08\x0e-\x19]"  # characters that no text file holds
+PLAIN_NUMBER = r"\d{1,12}"
+GROUPED_NUMBER = PLAIN_NUMBER + r"(?:,\d{3}\b){0,3}"  # 1,287
+AFTER_NUMBER = (
+    r"(?:\.0+)?"  # 5.0
+    r"(?: ?[xX\u00d7] ?\d+)?"  # 5x5, also with a multiplication sign
+    r"(?: *(?:#|//|\().*)?"  # 5 # a comment
+)
+RETYPED = {
+    0x2026: "...",  # an ellipsis
+    0xDC85: "...",  # the same in Windows-1252, which UTF-8 cannot decode
+    0xDCA0: " ",  # a hard space, likewise
+    0xFEFF: "",  # a byte-order mark
+}
 
 
-def text_of(data: bytes) -> str:
-    """Return a file's text, whether it is in UTF-16, UTF-8 or Windows-1252."""
-    if data[:2] == b"\xfe\xff" or data[:1] == b"\0":
-        return data.decode("utf-16-be", "replace")
-    if data[:2] == b"\xff\xfe" or data[1:2] == b"\0":
-        return data.decode("utf-16-le", "replace")
-    with suppress(UnicodeError):
-        return data.decode()
-    return data.decode("cp1252", "replace")
+def lines_of(data: bytes) -> list[str]:
+    """Return a file's lines, whether it is in UTF-16, UTF-8 or Windows-1252."""
+    encoding, errors = "utf-8", "surrogateescape"
+    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
+        encoding, errors = "utf-16-le", "replace"
+    elif data.startswith((codecs.BOM_UTF16_BE, b"\0")):
+        encoding, errors = "utf-16-be", "replace"
+    # This leaves out half a character at the very end, for which the solver does not wait.
+    text = codecs.getincrementaldecoder(encoding)(errors).decode(data)
+    return re.split("\r\n?|\n", text.translate(RETYPED))
 
 
-def header_numbers(lines: list[str]) -> list[int]:
-    """Return the last three numbers on these lines. `5x5` and `5 # 1 to 9` are one number each."""
-    text = re.sub(r"(?<=\d)(\.0+)?( ?[xX×] ?\d+)?( *(#|//|\().*)?", "", "\n".join(lines))
-    numbers = re.findall(r"\d+(?:,\d{3}\b)*", text)
-    if len(numbers) < 3:  # Then its commas part numbers, and do not mark thousands.
-        numbers = re.findall(r"\d+", text)
-    return [int(number.replace(",", "")[:30]) for number in numbers[-3:]]
+def header_in(preamble: str) -> list[int]:
+    """Return the last three numbers above the grid. Commas mark thousands if that leaves three."""
+    numbers = re.findall(f"({GROUPED_NUMBER}){AFTER_NUMBER}", preamble)
+    if len(numbers) < HEADER:
+        numbers = re.findall(f"({PLAIN_NUMBER}){AFTER_NUMBER}", preamble)
+    return [int(number.replace(",", "")) for number in numbers[-HEADER:]]
 
 
 def is_first_row(cells: str, header: list[int]) -> bool:
     """Digits alone are a row if they have the right width, and cannot be the count of piles."""
-    if len(header) < 3 or not re.fullmatch("[0-9]+", cells):
-        return len(header) == 3 and ("." in cells or "@" in cells)
-    is_count = re.fullmatch("0|[1-9][0-9]{0,6}", cells) and int(cells) <= header[2]
-    return len(cells) == header[0] and not is_count
+    if len(header) < HEADER:
+        is_all_cells = re.fullmatch("[.@0-9]+", cells) is not None
+        return is_all_cells and (".." in cells or "@" in cells)
+    if re.search("[^0-9]", cells):
+        return "." in cells or "@" in cells
+    could_be_piles = re.fullmatch("0|[1-9][0-9]{0,6}", cells) and int(cells) <= header[-1]
+    return len(cells) == header[0] and not could_be_piles
+
+
+def unmet(header: list[int], cells: str, squirrels: int, row: int) -> str:
+    """Return what was expected of a row and is not so, or "". `squirrels` counts this row's too."""
+    if len(header) < HEADER:
+        return "the size, the acorns and the piles above the grid"
+    size = header[0]
+    if not 1 <= size <= MAX_SIZE:
+        return f"a size from 1 to {MAX_SIZE}"
+    if len(cells) != size or re.search("[^.@0-9]", cells):
+        return f"{size} cells, each a dot, a digit or @"
+    if squirrels > 1 or (row == size and not squirrels):
+        return "exactly one squirrel (@) by now"
+    return ""
 
 
 def read_rows(data: bytes) -> list[str]:
     """Return a yard's rows, checked and tidied. Rows beyond its size are left out."""
-    text = text_of(data).replace("\ufeff", "").replace("…", "...")
-    lines = [
-        (number, line, cells)
-        for number, line in enumerate(re.split("\r\n?|\n", text), 1)
-        if (cells := re.sub(r"""[\s,;|"']""", "", line))
-    ]
-    for top, (_, _, cells) in enumerate(lines):
-        header = header_numbers([line for _, line, _ in lines[max(0, top - 9) : top]])
-        if is_first_row(cells, header):
-            break
-    else:
-        raise JudgeError("expected the size, the acorns and the piles, and rows below them")
-    size, rows = header[0], []
-    for number, _, cells in lines[top : top + max(1, size)]:
-        if len(cells) != size or re.search("[^.@0-9]", cells):
-            raise JudgeError(f"line {number}: expected {size} cells, each a dot, a digit or @")
+    preamble = ""
+    header: list[int] = []
+    rows: list[str] = []
+    squirrels = 0
+    for number, line in enumerate(lines_of(data), 1):
+        if re.search(CONTROL, line) or len(preamble) + number > MAX_PREAMBLE:
+            raise JudgeError(f"line {number}: expected a yard, not binary data or a long text")
+        cells = re.sub(FILLER, "", line)
+        if not cells:
+            continue
+        if not rows and not is_first_row(cells, header):
+            preamble += "\n" + line
+            header = header_in(preamble)
+            continue
         rows.append(cells)
-    if len(rows) < size:
-        raise JudgeError(f"line {number}: expected {size} rows in all, not {len(rows)}")
-    if "".join(rows).count("@") != 1:
-        raise JudgeError(f"line {number}: expected exactly one squirrel (@) by now")
-    return rows
+        squirrels += cells.count("@")
+        expected = unmet(header, cells, squirrels, len(rows))
+        if expected:
+            raise JudgeError(f"line {number}: expected {expected}")
+        if len(rows) == header[0]:
+            return rows
+    if rows:
+        raise JudgeError(f"line {number}: expected {header[0]} rows in all, not {len(rows)}")
+    raise JudgeError(f"line {number}: expected the size, the acorns and the piles, and then rows")
 
 
 def parse(data: bytes) -> State:
@@ -220,7 +277,7 @@ def open_terminal() -> tuple[int, int]:
 
     ours, theirs = os.openpty()
     modes = termios.tcgetattr(theirs)
-    modes[3] &= ~termios.ECHO
+    modes[LOCAL_MODES] &= ~termios.ECHO
     termios.tcsetattr(theirs, termios.TCSANOW, modes)
     return ours, theirs
 
@@ -258,73 +315,216 @@ def hint(command: Sequence[str]) -> str:
 def supervise(process: subprocess.Popen[bytes], files: list[IO[bytes]], limit: float) -> str:
     """Wait for a program to end, and return its fault, if it has one."""
     deadline = time.monotonic() + limit
-    while (status := process.poll()) is None:
+    while process.poll() is None:
         if time.monotonic() > deadline:
             return f"time is up: no answer within {limit:g} seconds"
         if any(os.fstat(file.fileno()).st_size > MAX_OUTPUT for file in files):
             return f"the program printed more than {MAX_OUTPUT >> 20} MiB"
-        time.sleep(0.01)
+        time.sleep(POLL)
+    status = process.returncode
     if status < 0:
         names = {number.value: number.name for number in signal.Signals}
         return f"the program crashed with signal {-status} ({names.get(-status, 'unnamed')})"
     return f"the program crashed with exit status {status}" if status else ""
 
 
-def stop(process: subprocess.Popen[bytes]) -> None:
-    """End a process and everything that it started."""
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/f", "/t", "/pid", str(process.pid)], capture_output=True)
-    else:
-        with suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
+@contextmanager
+def signals_held() -> Iterator[None]:
+    """Put off the signals that stop us until the block ends, so that none can orphan a program."""
+    arrived: list[int] = []
+    try:
+        with ExitStack() as restore:
+            for number in stop_signals():
+                with suppress(ValueError):  # Only the main thread gets signals.
+                    old = signal.signal(number, lambda number, _: arrived.append(number))
+                    restore.callback(signal.signal, number, old)
+            yield
+    finally:
+        if arrived:
+            signal.raise_signal(arrived[0])
+
+
+def stop_signals() -> list[int]:
+    """Return the signals that ask us to stop, except those that we were told to ignore (nohup)."""
+    numbers = [getattr(signal, name) for name in STOP_SIGNALS if hasattr(signal, name)]
+    return [number for number in numbers if signal.getsignal(number) not in (signal.SIG_IGN, None)]
+
+
+def heed_stop_signals() -> None:
+    """Treat each of them like Ctrl-C, so that we leave through our cleanup."""
+    for number in stop_signals():
+        signal.signal(number, signal.default_int_handler)
+
+
+def tie_to_us(process: subprocess.Popen[bytes]) -> Callable[[], None]:
+    """Return a function that ends a process and everything that it starts."""
+    if sys.platform != "win32":
+        return lambda: os.killpg(process.pid, signal.SIGKILL)
+    # Windows ends all that is in such a job once its handle is closed, even by our own death.
+    import ctypes
+    from ctypes.wintypes import HANDLE
+
+    kernel = ctypes.WinDLL("kernel32")
+    kernel.CreateJobObjectW.restype = kernel.OpenProcess.restype = HANDLE
+    job = HANDLE(kernel.CreateJobObjectW(None, None))
+    extended_limits = 9  # the kind of setting
+    words = 36 if sys.maxsize > 1 << 32 else 28  # its size, with 64-bit and with 32-bit pointers
+    limits = (ctypes.c_uint32 * words)()
+    limits[4] = 0x2000  # its flags: JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
+    kernel.SetInformationJobObject(job, extended_limits, limits, ctypes.sizeof(limits))
+    set_quota_and_terminate = 0x0101  # the rights that joining a job takes
+    member = HANDLE(kernel.OpenProcess(set_quota_and_terminate, False, process.pid))
+    is_tied = kernel.AssignProcessToJobObject(job, member)
+    kernel.CloseHandle(member)
+
+    def end() -> None:
+        if not is_tied:
+            command = ["taskkill", "/f", "/t", "/pid", str(process.pid)]
+            subprocess.run(command, capture_output=True, timeout=PATIENCE)
+        kernel.CloseHandle(job)
+
+    return end
+
+
+def stop(process: subprocess.Popen[bytes], end_all: Callable[[], None]) -> None:
+    """End a process and everything that it started. It never waits for long."""
+    with signals_held():
+        for step in end_all, process.kill, lambda: process.wait(PATIENCE):
+            with suppress(OSError, subprocess.TimeoutExpired):
+                step()
+
+
+class Wiring(NamedTuple):
+    """The descriptors between a program and us."""
+
+    streams: list[int]  # the program's stdin, stdout and stderr
+    keyboard: int  # where we type
+    screen: int  # what we must keep reading
+    tape: IO[bytes]  # and the file that it goes to
+
+
+def wire(console: str, output: IO[bytes], errors: IO[bytes], echo: bool) -> Wiring:
+    if console == "terminal":
+        keyboard, theirs = open_terminal()
+        return Wiring([theirs] * 3, keyboard, os.dup(keyboard), output)
+    watched = echo and sys.stderr.isatty() and sys.platform != "win32"
+    screen, stderr = open_terminal() if watched else os.pipe()
+    stdin, keyboard = os.pipe()
+    return Wiring([stdin, os.dup(output.fileno()), stderr], keyboard, screen, errors)
+
+
+def contents(file: IO[bytes]) -> str:
+    file.seek(0)
+    return file.read().decode("latin-1")
 
 
 def run(
     command: Sequence[str], data: bytes, limit: float, console: str = "pipe", echo: bool = False
 ) -> Run:
     """Run a program on a yard, through a "pipe", one that stays "open", or a "terminal"."""
+    if console == "terminal" and not data.endswith(b"\n"):
+        data += b"\n"
     with ExitStack() as cleanup:
         # Unlike pipes, files cannot be held up by a stray child.
-        files: list[IO[bytes]] = [cleanup.enter_context(tempfile.TemporaryFile()) for _ in "12"]
-        if console == "terminal":
-            keyboard, theirs = open_terminal()
-            streams, data = [theirs] * 3, data if data.endswith(b"\n") else data + b"\n"
-            recorder = background(record, os.dup(keyboard), files[0], False)
-        else:
-            watched = echo and sys.stderr.isatty() and sys.platform != "win32"
-            screen, stderr = open_terminal() if watched else os.pipe()
-            stdin, keyboard = os.pipe()
-            streams = [stdin, os.dup(files[0].fileno()), stderr]
-            recorder = background(record, screen, files[1], echo)
+        output = cleanup.enter_context(tempfile.TemporaryFile())
+        errors = cleanup.enter_context(tempfile.TemporaryFile())
+        wiring = wire(console, output, errors, echo)
+        recorder = background(record, wiring.screen, wiring.tape, echo and wiring.tape is errors)
         if console != "pipe":
-            cleanup.callback(os.close, os.dup(keyboard))
-        background(type_in, keyboard, data)
-        began, process = time.monotonic(), launch(command, streams)
-        try:
-            fault, seconds = supervise(process, files, limit), time.monotonic() - began
-        finally:
-            stop(process)
+            cleanup.callback(os.close, os.dup(wiring.keyboard))
+        background(type_in, wiring.keyboard, data)
+        began = time.monotonic()
+        with ExitStack() as running:
+            with signals_held():
+                process = launch(command, wiring.streams)
+                running.callback(stop, process, tie_to_us(process))
+            fault = supervise(process, [output, errors], limit)
+            seconds = time.monotonic() - began
         recorder.join(1)
-        for file in files:
-            file.seek(0)
-        output, errors = (file.read().decode("latin-1") for file in files)
-        return Run(output, errors, seconds, fault)
+        return Run(contents(output), contents(errors), seconds, fault)
+
+
+# Writing a file without losing one
+
+HEAD = 1024  # bytes that tell a file's kind
+
+
+def check_output(
+    path: Path, kind: str, is_kind: Callable[[bytes], bool], inputs: Iterable[str | Path]
+) -> None:
+    """Refuse to write over an input, or over a file whose contents are of another kind."""
+    if not path.parent.is_dir():
+        raise JudgeError(f"cannot write {path}: no such folder")
+    if path.is_dir():
+        raise JudgeError(f"cannot write {path}: it is a folder")
+    if not path.is_file():
+        return
+    for name in inputs:
+        if os.path.exists(name) and path.samefile(name):
+            raise JudgeError(f"will not replace {path}: it is an input of this run")
+    try:
+        old = path.read_bytes()
+    except OSError as error:
+        raise JudgeError(
+            f"will not replace {path}, which cannot be read: {error.strerror}"
+        ) from None
+    if old and not is_kind(old):
+        raise JudgeError(f"will not replace {path}: it is not {kind}; choose another name")
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replace a file in one step, so that it is never found half written."""
+    try:
+        if path.exists() and not path.is_file():  # such as /dev/stdout
+            path.write_text(text, encoding="utf-8")
+        else:
+            replace_file(Path(os.path.realpath(path)), text)
+    except OSError as error:
+        raise JudgeError(f"cannot write {path}: {error.strerror}") from None
+
+
+def replace_file(path: Path, text: str) -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with draft.open("w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def is_picture(old: bytes) -> bool:
+    """Did --picture write this? A page or a drawing from elsewhere is somebody's work."""
+    head = old[:HEAD]
+    is_drawing = head.startswith(b"<svg") and b"<title>Before: " in head
+    is_player = head.startswith(b"<!doctype html>") and b'type="application/json" id="run"' in old
+    return is_drawing or is_player
 
 
 # The command line
 
 
 def report(before: State, after: State, seconds: float) -> str:
+    halved = " (halved: still holding an acorn)" if after.holding else ""
+    wasted = f" ({after.wasted} wasted)" if after.wasted else ""
     rows = [
         ("score before", show_score(score(before))),
         ("piles before", piles(before)),
-        ("score", show_score(score(after)) + after.holding * " (halved: still holding an acorn)"),
+        ("score", show_score(score(after)) + halved),
         ("piles", piles(after)),
-        ("operations", f"{after.operations}" + bool(after.wasted) * f" ({after.wasted} wasted)"),
+        ("operations", f"{after.operations}{wasted}"),
         ("seconds", f"{seconds:.2f}"),
     ]
     return "\n".join(f"{name + ':':14}{value}" for name, value in rows)
+
+
+def caption(state: State) -> str:
+    count = piles(state)
+    noun = "pile" if count == 1 else "piles"
+    return f"{count} {noun}, score {show_score(score(state))}"
 
 
 def illustrate(path: Path, name: str, before: State, output: str) -> str:
@@ -333,25 +533,21 @@ def illustrate(path: Path, name: str, before: State, output: str) -> str:
         if path.suffix.lower() in (".html", ".htm"):
             from player import page
 
-            return page.build(
-                name, before.size, before.acorns, before.squirrel, commands_in(output)
-            )
+            commands = commands_in(output)
+            return page.build(name, before.size, before.acorns, before.squirrel, commands)
         import picture
     except ImportError:
         raise JudgeError("--picture needs picture.py and player/ in the judge's folder") from None
     trail = [before.squirrel]
     after = replay(before, output, trail)
-    captions = [
-        f"{count} pile{'s' * (count != 1)}, score {show_score(score(state))}"
-        for state, count in ((before, piles(before)), (after, piles(after)))
-    ]
-    captions[1] += f", {after.operations} operations"
+    captions = [caption(before), f"{caption(after)}, {after.operations} operations"]
     return picture.draw(before.size, before.acorns, after.acorns, trail, captions)
 
 
 def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description="Score a program on a yard.")
-    option, console = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    option = parser.add_argument
+    console = parser.add_mutually_exclusive_group().add_argument
     option("--picture", type=Path, metavar="FILE", help="write a .html player or a .svg drawing")
     option("--time-limit", type=float, default=MINUTE, metavar="SECONDS", help="default: 60")
     console("--keep-open", action="store_true", help="leave stdin open after the last row")
@@ -362,8 +558,9 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     if not options.command:
         parser.error("no command to judge; try: judge.py nuts.dat python3 prog.py")
     if options.command[0].startswith("-"):
-        slip = options.command[: 1 + (options.command[0] in ("--picture", "--time-limit"))]
-        line = shlex.join(["judge.py", *slip, str(options.yard), *options.command[len(slip) :]])
+        words = 2 if options.command[0] in ("--picture", "--time-limit") else 1
+        slip = options.command[:words]
+        line = shlex.join(["judge.py", *slip, str(options.yard), *options.command[words:]])
         parser.error(f"the judge's options go before the yard: {line}")
     if not options.time_limit > 0:
         parser.error("--time-limit must be above 0")
@@ -372,21 +569,24 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
 
 def judge(options: argparse.Namespace) -> None:
     """Run the program, and print its score."""
+    if options.picture:
+        inputs = [options.yard, *options.command]
+        check_output(options.picture, "a picture from this judge", is_picture, inputs)
     data, before = load(options.yard)
-    console = "terminal" if options.console else "open" if options.keep_open else "pipe"
+    console = "open" if options.keep_open else "pipe"
+    if options.console:
+        console = "terminal"
     result = run(options.command, data, options.time_limit, console, echo=True)
     if result.fault:
         raise JudgeError(result.fault)
-    if capitals := commands_in(result.errors):
+    capitals = commands_in(result.errors)
+    if capitals:
         warning = f"capitals on stderr, which a judge may read as commands: {capitals[:40]}"
         print(f"judge: warning: {warning}", file=sys.stderr)
     print(report(before, replay(before, result.output), result.seconds))
-    if path := options.picture:
+    if options.picture:
         name = f"{options.yard.name}: {shlex.join(options.command)}"
-        try:
-            path.write_text(illustrate(path, name, before, result.output), encoding="utf-8")
-        except OSError as error:
-            raise JudgeError(f"cannot write {path}: {error.strerror}") from None
+        write_whole(options.picture, illustrate(options.picture, name, before, result.output))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -397,11 +597,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"judge: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("judge: interrupted", file=sys.stderr)
+        with suppress(OSError):  # The terminal may be gone.
+            print("judge: interrupted", file=sys.stderr)
         return 130
     return 0
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So the program is ended too.
+    heed_stop_signals()
     sys.exit(main())

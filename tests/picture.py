@@ -65,7 +65,9 @@ def counts(acorns: Acorns, filled: set[Point]) -> Iterator[str]:
     """Yield each cell's number. They are set ten times too large, for some renderers' sake."""
     yield '<g transform="scale(.1)" font-size="7" text-anchor="middle">'
     for (x, y), count in sorted(acorns.items()):
-        style = f'fill="{PAPER}"' * ((x, y) in filled) + ' font-size="5"' * (count > 9)
+        style = f'fill="{PAPER}"' if (x, y) in filled else ""
+        if len(str(count)) > 1:
+            style += ' font-size="5"'
         yield text(10 * x + 5, 10 * y + 7.5, str(count), style)
     yield "</g>"
 
@@ -92,8 +94,10 @@ def draw(
 ) -> str:
     """Return the SVG. The trail begins at the squirrel's start; each panel has a caption."""
     panel = min(max(MIN_PANEL, MIN_CELL * size), MAX_PANEL)
-    cell, zoom = panel / size, panel / MIN_PANEL  # Lettering grows with the picture.
-    cleared, filled = before.keys() - after.keys(), after.keys() - before.keys()
+    cell = panel / size
+    zoom = panel / MIN_PANEL  # Lettering grows with the picture.
+    cleared = before.keys() - after.keys()
+    filled = after.keys() - before.keys()
     kept = squares(before.keys() & after.keys(), KEPT)
     walk = route(trail, max(0.05, 1.3 / cell))
     panels = [

@@ -1,75 +1,109 @@
-"""Compare two runs trial by trial, and tell a gain from noise."""
+"""Say how two runs differ, and tell a gain from noise."""
 
 from __future__ import annotations
 
+import shlex
+from itertools import product
 from random import Random
 from statistics import mean
-from typing import Iterator, NamedTuple
+from typing import Iterable, Iterator, Sequence
 
-from benchmark.results import Result, percent
-from benchmark.tables import row, signed
-from judge import JudgeError
+from benchmark.pairing import Pairing
+from benchmark.results import Result, SavedRun
+from benchmark.tables import row, signed, totals
 
 SHUFFLES = 10_000
 DOUBT = 0.05  # a difference is beyond the noise if chance gives one as large less often than this
-
-
-class Pairs(NamedTuple):
-    """A yard's trials in two runs, seed for seed."""
-
-    name: str
-    old: list[Result]
-    new: list[Result]
-
-    def changes(self) -> list[float]:
-        """Return each seed's percent of operations gained."""
-        return [percent(new.operations, old.operations) for old, new in zip(self.old, self.new)]
-
-    def gaps(self) -> list[float | None]:
-        """Return both runs' mean gaps, against one count even if a better plan was saved since."""
-        best = min((r.best for r in self.old + self.new if r.best is not None), default=None)
-        counts = [mean(result.operations for result in run) for run in (self.old, self.new)]
-        return [None if best is None else percent(count, best) for count in counts]
-
-
-def paired(old: list[Result], new: list[Result]) -> list[Pairs]:
-    """Return the yards that both runs solved with the same seeds, by name."""
-    partners = {(result.name, result.seed): result for result in old if not result.fault}
-    yards: dict[str, Pairs] = {}
-    for result in new:
-        if not result.fault and (partner := partners.get((result.name, result.seed))):
-            pairs = yards.setdefault(result.name, Pairs(result.name, [], []))
-            pairs.old.append(partner)
-            pairs.new.append(result)
-    if not yards:
-        raise JudgeError("the two runs have no solved yard and seed in common")
-    return [yards[name] for name in sorted(yards)]
+FEWEST_PAIRS = 6  # with five, even a clean sweep happens by chance once in 16 times
+ROUNDING = 1e-9
+ORDINALS = "first", "second"
 
 
 def chance(changes: list[float]) -> float:
     """Return how often the mean change is as large when each pair's runs are swapped at random."""
-    rng, observed = Random(0), abs(sum(changes)) - 1e-9
-    sums = (sum(c if rng.random() < 0.5 else -c for c in changes) for _ in range(SHUFFLES))
-    return sum(abs(total) >= observed for total in sums) / SHUFFLES
+    rng = Random(0)
+    swaps: list[Sequence[int]]
+    if 2 ** len(changes) <= SHUFFLES:
+        swaps = list(product((1, -1), repeat=len(changes)))
+    else:
+        swaps = [rng.choices((1, -1), k=len(changes)) for _ in range(SHUFFLES)]
+    observed = abs(sum(changes)) - ROUNDING
+    sums = [sum(sign * change for sign, change in zip(signs, changes)) for signs in swaps]
+    return len([total for total in sums if abs(total) >= observed]) / len(swaps)
 
 
-def verdict(old: list[Result], new: list[Result]) -> str:
-    changes = [change for pairs in paired(old, new) for change in pairs.changes()]
-    average, doubt = mean(changes), chance(changes)
+def verdict(pairing: Pairing) -> str:
+    changes = [change for pairs in pairing.solved() for change in pairs.changes()]
+    if not changes:
+        return "No verdict: the two runs have no solved yard and seed in common."
+    noun = "pair" if len(changes) == 1 else "pairs"
+    opening = f"{signed(mean(changes))} operations over {len(changes)} {noun}"
+    if len(changes) < FEWEST_PAIRS:
+        advice = "run both again with more --seeds, or on more yards"
+        return f"{opening}: too few to tell a gain from noise. That takes {FEWEST_PAIRS}: {advice}."
+    doubt = chance(changes)
     finding = "within the noise"
     if doubt < DOUBT:
-        finding = f"the second run is {'better' if average < 0 else 'worse'}, beyond the noise"
-    failures = [sum(bool(result.fault) for result in run) for run in (old, new)]
-    return (
-        f"{signed(average)} operations over {len(changes)} pairs: {finding} (p = {doubt:.3f}). "
-        f"Failed trials, left out: {failures[0]} in the first run, {failures[1]} in the second."
-    )
+        way = "better" if mean(changes) < 0 else "worse"
+        finding = f"the second run is {way}, beyond the noise"
+    return f"{opening}: {finding} (p = {doubt:.3f})."
 
 
-def table(old: list[Result], new: list[Result]) -> Iterator[str]:
-    yards = paired(old, new)
-    yield row("yard", "seeds", "first gap", "second gap", "change")
-    for pairs in yards:
-        figures = [*pairs.gaps(), mean(pairs.changes())]
-        yield row(pairs.name, len(pairs.old), *map(signed, figures))
-    yield "\n" + verdict(old, new)
+def differences(old: SavedRun, new: SavedRun) -> Iterator[str]:
+    """Yield the settings that differ, and what a run does not record."""
+    if old.command != new.command:
+        yield f"The command differs: {shlex.join(old.command)} | {shlex.join(new.command)}"
+    for ordinal, run in zip(ORDINALS, (old, new)):
+        if run.settings is None:
+            yield (
+                f"The {ordinal} run is in format 1, so its settings, scores and yards' contents "
+                "are unknown. Trials are paired by name, seed and size."
+            )
+    if old.settings is None or new.settings is None:
+        return
+    for name in {**old.settings, **new.settings}:
+        first = old.settings.get(name)
+        second = new.settings.get(name)
+        if first != second:
+            yield f"The setting '{name}' differs: {first} | {second}"
+
+
+def named(results: Iterable[Result]) -> str:
+    return ", ".join(f"{result.name} (seed {result.seed})" for result in results)
+
+
+def exceptions(pairing: Pairing) -> Iterator[str]:
+    """Yield the trials that the verdict leaves out, or that had an unfair advantage."""
+    alone = pairing.only_old, pairing.only_new
+    for side, ordinal in enumerate(ORDINALS):
+        results = [both[side] for both in pairing.matched] + alone[side]
+        kinds = {
+            "Not paired, since no trial of the other run has their yard and seed": alone[side],
+            "Failed, and left out": [result for result in results if result.fault],
+            "Over the time limit": [result for result in results if result.overrun],
+        }
+        for kind, trials in kinds.items():
+            if trials:
+                yield f"{kind}, in the {ordinal} run: {named(trials)}"
+    for result in pairing.broken():
+        cause = result.fault.splitlines()[0]
+        yield f"Passed in the first run and fails in the second: {named([result])}: {cause}"
+
+
+def findings(old: SavedRun, new: SavedRun, pairing: Pairing) -> Iterator[str]:
+    """Yield all that a reader must know, with the verdict last."""
+    yield from differences(old, new)
+    yield from exceptions(pairing)
+    yards = pairing.solved()
+    if yards:
+        yield f"Paired trials, first run: {totals([one for pairs in yards for one in pairs.old])}"
+        yield f"Paired trials, second run: {totals([one for pairs in yards for one in pairs.new])}"
+    yield verdict(pairing)
+
+
+def table(pairing: Pairing) -> Iterator[str]:
+    yield row("yard", "seeds", "first", "second", "first gap", "second gap", "change")
+    for pairs in pairing.solved():
+        counts = [round(count) for count in pairs.counts()]
+        percents = [*pairs.gaps(), mean(pairs.changes())]
+        yield row(pairs.name, len(pairs.old), *counts, *map(signed, percents))

@@ -8,7 +8,7 @@ from statistics import mean
 from string import Template
 from typing import Sequence
 
-from benchmark.compare import Pairs, paired, verdict
+from benchmark.pairing import Pairing, Pairs
 from benchmark.results import Result
 from benchmark.tables import signed
 from benchmark.thumbnail import PALETTE
@@ -30,13 +30,17 @@ def section(pairs: Pairs, names: Sequence[str]) -> str:
     return f"<section><h2>{title}</h2>{figures}</section>"
 
 
-def build(old: list[Result], new: list[Result], names: Sequence[str]) -> str:
+def is_report(data: bytes) -> bool:
+    return data.startswith(b"<!doctype html>") and b"<p>Gaps are means over the seeds." in data
+
+
+def build(pairing: Pairing, findings: Sequence[str], names: Sequence[str]) -> str:
     """Return the page. The yards that changed most come first."""
-    yards = sorted(paired(old, new), key=lambda pairs: -abs(mean(pairs.changes())))
+    yards = sorted(pairing.solved(), key=lambda pairs: -abs(mean(pairs.changes())))
     meanings = zip(PALETTE[1:], ("cleared", "filled", "acorns that stay"))
     return Template((HERE / "report.html").read_text("utf-8")).substitute(
         title=escape(" against ".join(names)),
-        verdict=escape(verdict(old, new)),
+        findings="\n".join(f"<p>{escape(finding)}</p>" for finding in findings),
         legend=" ".join(f'<i style="background: {paint}"></i> {word}' for paint, word in meanings),
         yards="\n".join(section(pairs, names) for pairs in yards),
     )

@@ -1,15 +1,19 @@
-"""The result of a trial, and the JSON file that keeps a run's results."""
+"""The result of a trial, and the JSON file that keeps a run's results.
+
+Version 2 of that file added the run's `settings`, and each result's `digest`, `score` and
+`overrun`. A run of version 1 opens as it is, with those unknown.
+"""
 
 from __future__ import annotations
 
 import json
-import os
 from pathlib import Path
-from typing import NamedTuple, Sequence
+from typing import Any, NamedTuple
 
-from judge import JudgeError
+from judge import JudgeError, write_whole
 
-VERSION = 1
+VERSION = 2
+READABLE = 1, 2
 
 
 class Result(NamedTuple):
@@ -22,6 +26,9 @@ class Result(NamedTuple):
     seconds: float = 0.0
     mebibytes: float = 0.0  # the peak of the largest process; 0 where the system does not tell
     pile: str = ""  # a picture of the final pile: a PNG file in base 64
+    digest: str = ""  # of the yard's cells, however its file is written; "" if unknown
+    score: float | None = None
+    overrun: float = 0.0  # seconds beyond the time limit that the solver was given
 
     @property
     def family(self) -> str:
@@ -30,46 +37,68 @@ class Result(NamedTuple):
     @property
     def gap(self) -> float | None:
         """Percent of operations above the best known."""
-        return None if self.fault or self.best is None else percent(self.operations, self.best)
+        if self.fault or self.best is None:
+            return None
+        return percent(self.operations, self.best)
+
+
+# What each field of a saved result may hold.
+NUMBER = int, float
+KINDS: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(["name", "fault", "pile", "digest"], (str,)),
+    **dict.fromkeys(["seed", "size", "operations"], (int,)),
+    **dict.fromkeys(["seconds", "mebibytes", "overrun"], NUMBER),
+    "best": (int, type(None)),
+    "score": (*NUMBER, type(None)),
+}
+
+
+class SavedRun(NamedTuple):
+    command: list[str]
+    results: list[Result]
+    settings: dict[str, Any] | None = None  # what else may sway the results; None if unknown
 
 
 def percent(count: float, base: float) -> float:
     return 100 * (count - base) / max(base, 1)
 
 
-def write_whole(path: Path, text: str) -> None:
-    """Replace a file in one step, so that it is never found half written."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+def save(path: Path, run: SavedRun) -> None:
+    document = {
+        "version": VERSION,
+        "command": run.command,
+        "settings": run.settings,
+        "results": [result._asdict() for result in run.results],
+    }
+    write_whole(path, json.dumps(document, indent=1) + "\n")
+
+
+def parse(data: bytes) -> SavedRun:
+    """Return a saved run. Raise ValueError, KeyError or TypeError for any other data."""
+    document = json.loads(data)
+    if document["version"] not in READABLE:
+        raise ValueError(f"its version is {document['version']}; we read up to {VERSION}")
+    results = [Result(**row) for row in document["results"]]
+    for result in results:
+        for field, value in result._asdict().items():
+            if not isinstance(value, KINDS[field]):
+                raise ValueError(f"a result's {field} is {value!r}")
+    settings = document.get("settings")
+    command = [str(word) for word in document["command"]]
+    return SavedRun(command, results, None if settings is None else dict(settings))
+
+
+def is_run(data: bytes) -> bool:
     try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise JudgeError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        if draft.exists():
-            draft.unlink()
+        parse(data)
+    except (ValueError, KeyError, TypeError):
+        return False
+    return True
 
 
-def save(path: Path, command: Sequence[str], results: list[Result]) -> None:
-    rows = [result._asdict() for result in results]
-    run = {"version": VERSION, "command": list(command), "results": rows}
-    write_whole(path, json.dumps(run, indent=1) + "\n")
-
-
-def load(path: Path) -> list[Result]:
+def load(path: Path) -> SavedRun:
     try:
-        run = json.loads(path.read_bytes())
-        if run["version"] != VERSION:
-            raise ValueError(f"its version is {run['version']}, not {VERSION}")
-        results = [Result(**row) for row in run["results"]]
-        if not all(
-            isinstance(n, int) for r in results for n in (r.operations, r.best or 0, r.seed)
-        ):
-            raise ValueError("a count is not a whole number")
-        return results
+        return parse(path.read_bytes())
     except OSError as error:
         raise JudgeError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, KeyError, TypeError) as error:

@@ -11,7 +11,9 @@ from typing import Any, Generator
 
 from benchmark.results import Result
 from benchmark.trial import Trial, attempt
-from judge import JudgeError
+from judge import JudgeError, background, stop_signals
+
+WATCH = 0.2  # seconds between two looks at the trials; on Windows, signals wait for them
 
 
 def failed(trial: Trial, fault: str) -> tuple[Result, str]:
@@ -20,14 +22,25 @@ def failed(trial: Trial, fault: str) -> tuple[Result, str]:
 
 def unwind(*_: object) -> None:
     """Leave through the judge's cleanup, which ends the solver; nothing may interrupt that."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    for number in stop_signals():
+        signal.signal(number, signal.SIG_IGN)
     raise SystemExit
 
 
+def follow_parent() -> None:
+    """Stop this trial when the benchmark is gone, even if it was killed outright."""
+    parent = multiprocessing.parent_process()
+    assert parent
+    parent.join()
+    signal.raise_signal(signal.SIGTERM)
+
+
 def conduct(trial: Trial, pipe: Any) -> None:
-    """Be a trial's process. Ctrl-C is for the parent, which then terminates us."""
-    signal.signal(signal.SIGINT, lambda *_: None)
+    """Be a trial's process. The terminal's signals are for the parent, which then terminates us."""
+    for number in stop_signals():
+        signal.signal(number, lambda *_: None)
     signal.signal(signal.SIGTERM, unwind)
+    background(follow_parent)
     try:
         outcome = attempt(trial, trial.case.data())
     except (JudgeError, OSError) as error:
@@ -37,26 +50,29 @@ def conduct(trial: Trial, pipe: Any) -> None:
 
 def outcomes(trials: list[Trial], at_once: int) -> Generator[tuple[Trial, Result, str], None, None]:
     """Yield each trial as it ends, with its result and commands. Closing it ends those that run."""
-    context, queue = multiprocessing.get_context("spawn"), deque(trials)
+    context = multiprocessing.get_context("spawn")
+    queue = deque(trials)
     running: dict[Any, tuple[Trial, Any]] = {}
     try:
         while queue or running:
             while queue and len(running) < at_once:
-                trial, (ours, theirs) = queue.popleft(), context.Pipe(duplex=False)
+                trial = queue.popleft()
                 # Here, since a trial's own peak memory would count towards its solver's.
                 trial = trial._replace(case=trial.case.generated())
+                ours, theirs = context.Pipe(duplex=False)
                 process = context.Process(target=conduct, args=(trial, theirs), daemon=True)
                 process.start()
                 running[ours] = trial, process
                 theirs.close()
-            pipe: Any = wait(list(running))[0]
-            trial, process = running[pipe]
-            outcome = failed(trial, "the trial's own process died")
-            with suppress(EOFError), pipe:
-                outcome = pipe.recv()
-            process.join()
-            del running[pipe]
-            yield (trial, *outcome)
+            ready: list[Any] = wait(list(running), WATCH)
+            for pipe in ready:
+                trial, process = running[pipe]
+                outcome = failed(trial, "the trial's own process died")
+                with suppress(EOFError), pipe:
+                    outcome = pipe.recv()
+                process.join()
+                del running[pipe]
+                yield (trial, *outcome)
     finally:
         for _, process in running.values():
             process.terminate()

@@ -24,9 +24,20 @@ HEADING = row("yard", "operations", "best", "gap", "per cell", "seconds", "MiB",
 def describe(result: Result) -> str:
     if result.fault:
         return f"{result.name:18} failed: {result.fault}"
-    best, per_cell = "-" if result.best is None else result.best, result.operations / result.size**2
+    best = "-" if result.best is None else result.best
+    per_cell = result.operations / result.size**2
     costs = f"{per_cell:.3f}", f"{result.seconds:.1f}", f"{result.mebibytes:.0f}"
-    return row(result.name, result.operations, best, signed(result.gap), *costs, result.seed)
+    line = row(result.name, result.operations, best, signed(result.gap), *costs, result.seed)
+    if result.overrun:
+        line += f"  overran its time limit by {result.overrun:.1f} s"
+    return line
+
+
+def totals(solved: list[Result]) -> str:
+    """Return the sums of operations and of scores. They need no best-known plan."""
+    scores = [result.score for result in solved if result.score is not None]
+    score = f"{sum(scores):.2f}" if len(scores) == len(solved) else "unknown"
+    return f"{sum(result.operations for result in solved)} operations, score {score}"
 
 
 def progress(done: int, total: int, seconds: float) -> str:
@@ -48,16 +59,22 @@ def grouped(title: str, group: Callable[[Result], str], results: list[Result]) -
     if gaps:
         yield "\n" + row(title, "runs", "mean gap", "worst") + "  on"
     for name, values in gaps.items():
-        average, (worst, yard) = mean(gap for gap, _ in values), max(values)
+        average = mean(gap for gap, _ in values)
+        worst, yard = max(values)
         yield row(name, len(values), signed(average), signed(worst)) + f"  {yard}"
 
 
 def summary(results: list[Result]) -> Iterator[str]:
-    """Yield the gaps by size, by family and in all; the slowest run; and the failures."""
+    """Yield the gaps by size, by family and in all; then totals, the slowest run and failures."""
     yield from grouped("size", size_class, sorted(results, key=lambda result: result.size))
     yield from grouped("family", lambda result: result.family, sorted(results, key=str))
     yield from grouped("", lambda _: "all", results)
-    if finished := [(result.seconds, result.name) for result in results if not result.fault]:
-        seconds, name = max(finished)
-        yield f"\nslowest: {name}, {seconds:.1f} s"
-    yield f"failures: {sum(bool(result.fault) for result in results)}"
+    solved = [result for result in results if not result.fault]
+    if solved:
+        slowest = max(solved, key=lambda result: result.seconds)
+        yield f"\ntotal of {len(solved)} solved: {totals(solved)}"
+        yield f"slowest: {slowest.name}, {slowest.seconds:.1f} s"
+    late = [result for result in solved if result.overrun]
+    if late:
+        yield f"over the time limit: {len(late)}"
+    yield f"failures: {len(results) - len(solved)}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import shlex
 import sys
 import tempfile
@@ -13,12 +14,15 @@ from benchmark.cases import Case
 from benchmark.results import Result
 from benchmark.thumbnail import thumbnail
 
+START_UP = 0.5  # seconds that starting and ending a program may add to its own time limit
+
 
 class Trial(NamedTuple):
     case: Case
     seed: int
     command: list[str]
-    limit: float  # seconds
+    limit: float  # seconds, after which the solver is ended
+    promise: float | None = None  # the time limit that the solver is given, if any
 
 
 def solved(start: judge.State, output: str) -> judge.State:
@@ -26,14 +30,16 @@ def solved(start: judge.State, output: str) -> judge.State:
     end = judge.replay(start, output)
     if end.holding:
         raise judge.JudgeError("the squirrel ends up holding an acorn")
-    if (piles := judge.piles(end)) > 1:
+    piles = judge.piles(end)
+    if piles > 1:
         raise judge.JudgeError(f"{piles} piles are left")
     return end
 
 
 def best_known(case: Case, start: judge.State) -> int | None:
     """Return the count to beat. For a yard in a file, replay the plan beside it."""
-    if not case.path or not (plan := case.path.with_suffix(".plan")).exists():
+    plan = case.path and case.path.with_suffix(".plan")
+    if not plan or not plan.exists():
         return case.best
     try:
         return solved(start, plan.read_text("latin-1")).operations
@@ -62,18 +68,46 @@ def keep_evidence(trial: Trial, data: bytes, run: judge.Run) -> str:
     return f"\n  output: {folder}\n  repeat: {line}"
 
 
+def digest(rows: list[str]) -> str:
+    """Return a short name for a yard's cells, whatever its header and however it is typed."""
+    return hashlib.sha256("\n".join(rows).replace("0", ".").encode()).hexdigest()[:16]
+
+
+def overrun(trial: Trial, seconds: float) -> float:
+    """Return by how much a solver broke its time limit. A limit of 0 asks for no search at all."""
+    if not trial.promise or seconds <= trial.promise + START_UP:
+        return 0.0
+    return round(seconds - trial.promise, 2)
+
+
 def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
-    """Return a trial's result and the solver's commands."""
+    """Return a trial's result and the solver's commands. A failure still tells its yard."""
     rows = judge.read_rows(data)
-    run = judge.run(trial.command, data, trial.limit)
-    start = judge.start_state(rows)  # Only now: a child's peak memory starts from its parent's.
+    result = Result(trial.case.name, trial.seed, size=len(rows), digest=digest(rows))
+    try:
+        run = judge.run(trial.command, data, trial.limit)
+        start = judge.start_state(rows)  # Only now: a child's peak memory starts from its parent's.
+        end = accepted(trial, data, start, run)
+        best = best_known(trial.case, start)
+    except judge.JudgeError as error:
+        return result._replace(fault=str(error)), ""
+    result = result._replace(
+        operations=end.operations,
+        best=best,
+        score=float(judge.score(end)),
+        seconds=round(run.seconds, 2),
+        overrun=overrun(trial, run.seconds),
+        mebibytes=round(peak_mebibytes(), 1),
+        pile=thumbnail(start, end),
+    )
+    return result, judge.commands_in(run.output)
+
+
+def accepted(trial: Trial, data: bytes, start: judge.State, run: judge.Run) -> judge.State:
+    """Return the state after a run that solved its yard. Of any other, keep the evidence."""
     try:
         if run.fault:
             raise judge.JudgeError(run.fault)
-        end = solved(start, run.output)
+        return solved(start, run.output)
     except judge.JudgeError as error:
         raise judge.JudgeError(f"{error}{keep_evidence(trial, data, run)}") from None
-    counts = start.size, end.operations, best_known(trial.case, start)
-    costs = round(run.seconds, 2), round(peak_mebibytes(), 1)
-    result = Result(trial.case.name, trial.seed, "", *counts, *costs, thumbnail(start, end))
-    return result, judge.commands_in(run.output)

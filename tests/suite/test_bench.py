@@ -1,24 +1,16 @@
-"""The benchmark: its runs, what it saves, how it fails, and its comparison of two runs."""
+"""The benchmark: its runs, what it saves, and how it fails."""
 
-import json
 import os
 import re
 import shlex
-import signal
 import sys
-import time
 from pathlib import Path
 
 import pytest
 
 import bench
-from benchmark import results
-from helpers import PAIR, TOOLS, posix_only, printing, run, start
-
-
-@pytest.fixture(autouse=True)
-def evidence_stays_in_the_tests_folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
+from benchmark import results, trial
+from helpers import PAIR, posix_only, printing, run
 
 
 @pytest.mark.parametrize(
@@ -60,7 +52,7 @@ def test_seeds_and_limits_reach_the_solver_and_the_best_seed_is_kept(folder, cap
     options = ["--seeds", "3", "--time-limit", "3", "--pairs", "--save", "--json"]
     arguments = ["--yards", str(folder), *options, str(folder / "run.json")]
     assert bench.main([*arguments, "--", sys.executable, "-c", program]) == 0
-    saved = results.load(folder / "run.json")
+    saved = results.load(folder / "run.json").results
     assert sorted((result.seed, result.operations) for result in saved) == [(0, 4), (1, 5), (2, 6)]
     assert (folder / "pair-3.plan").read_text() == "EPSD\n"
     assert re.search(
@@ -92,52 +84,35 @@ def test_a_failure_keeps_its_output_and_can_be_repeated(ending, fault, folder, c
     assert fault in run(shlex.split(re.search("repeat: (.*)", out)[1])).stderr
 
 
-@posix_only
-@pytest.mark.parametrize("send, number", [("killpg", signal.SIGINT), ("kill", signal.SIGTERM)])
-def test_an_interrupted_run_sums_up_and_leaves_no_solver(send, number, folder):
-    pid = folder / "pid"
-    solver = f'[ "$2" = 0 ] && echo EPSD && exit; echo $$ > {shlex.quote(str(pid))}; exec sleep 99'
-    command = [sys.executable, TOOLS / "bench.py", "--yards", folder, "--seeds", "2", "--"]
-    with start([*command, "sh", "-c", solver, "sh"], "", start_new_session=True) as process:
-        while not (pid.exists() and pid.read_text()):
-            assert process.poll() is None
-            time.sleep(0.01)
-        getattr(os, send)(process.pid, number)
-        out, err = process.communicate(timeout=30)
-    assert (process.returncode, err) == (130, "bench: interrupted\n")
-    assert re.search(r"\nall +1 +-20.00%", out)
-    with pytest.raises(ProcessLookupError):
-        os.kill(int(pid.read_text()), 0)
+@pytest.mark.parametrize("option", [["--parallel", "3"], ["--pairs"], ["--pa"]])
+def test_so_many_trials_run_at_once(option, folder):
+    count = int(option[1]) if option[1:] else 2
+    meets_the_others = (
+        "import os, sys, time; assert sys.argv[2:4] == ['--jobs', '1'];"
+        "open(os.path.join(sys.argv[1], sys.argv[5]), 'w').close()\n"
+        f"while len(os.listdir(sys.argv[1])) < {count}: time.sleep(0.01)\n"
+        "print('EPSD')"
+    )
+    (folder / "room").mkdir()
+    command = [sys.executable, "-c", meets_the_others, str(folder / "room")]
+    assert bench.main(["--yards", str(folder), "--seeds", str(count), *option, "--", *command]) == 0
 
 
-def saved_run(path, counts, name="ring-9"):
-    rows = [results.Result(name, seed, "", 9, count, 1000) for seed, count in enumerate(counts)]
-    results.save(path, ["solver"], rows)
-    return str(path)
+def test_yards_without_plans_get_totals(folder, capsys):
+    (folder / "pair-3.plan").unlink()
+    assert bench.main(["--yards", str(folder), "--seeds", "2", "--", *printing("EPSD")]) == 0
+    assert "total of 2 solved: 8 operations, score 100.00" in capsys.readouterr().out
+
+
+def test_a_solver_that_overruns_its_time_limit_is_marked(folder, capsys):
+    slow = [sys.executable, "-c", "import time; time.sleep(0.8); print('EPSD')"]
+    assert bench.main(["--yards", str(folder), "--time-limit", "0.1", "--", *slow]) == 0
+    out = capsys.readouterr().out
+    assert "overran its time limit by" in out and "over the time limit: 1" in out
 
 
 @pytest.mark.parametrize(
-    "changes, finding",
-    [
-        (
-            [-4, -6, -3, -5, -7, -2, 1, -6],
-            "-0.40% operations over 8 pairs: the second run is better",
-        ),
-        ([4, 6, 3, 5, 7, 2, -1, 6], "is worse, beyond the noise"),
-        ([-9, 6, -3, 5, -7, 2, 1, -6], "within the noise"),
-        ([-50], "within the noise"),
-        ([0] * 8, "within the noise"),
-    ],
+    "promise, seconds, overrun", [(None, 55, 0), (0, 3, 0), (5, 5.3, 0), (5, 7, 2)]
 )
-def test_a_comparison_tells_a_gain_from_noise(changes, finding, tmp_path, capsys):
-    old = saved_run(tmp_path / "old.json", [1000] * 8)
-    new = saved_run(tmp_path / "new.json", [1000 + change for change in changes])
-    assert bench.main(["--compare", old, new]) == 0
-    assert finding in capsys.readouterr().out
-
-
-@pytest.mark.parametrize("text", ["", "[]", json.dumps({"version": 2, "results": []})])
-def test_other_files_are_not_compared(text, tmp_path, capsys):
-    (tmp_path / "other.json").write_text(text)
-    assert bench.main(["--compare", *[str(tmp_path / "other.json")] * 2]) == 1
-    assert "other.json is not a run saved with --json" in capsys.readouterr().err
+def test_only_a_real_overrun_counts(promise, seconds, overrun):
+    assert trial.overrun(trial.Trial(None, 0, [], 60, promise), seconds) == overrun

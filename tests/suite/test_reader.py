@@ -2,9 +2,10 @@
 
 import re
 from itertools import chain, repeat
+from unittest import mock
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import generate
@@ -43,6 +44,8 @@ UNTIDY = {
     "commas": (HEADER + "".join(",".join(row) + "\n" for row in GRID.split())).encode(),
     "quoted lines": "".join(f'"{line}"\n' for line in SMALL.split()).encode(),
     "empty spreadsheet rows": SMALL.replace("\n", "\n;;;;\n").encode(),
+    "twelve lines of notes": (HEADER + "A note\n" * 12 + GRID).encode(),
+    "half a last character": SMALL.encode("utf-16-le")[:-1],
     "decimals": ("5.0\n6.0\n3.0\n" + GRID).encode(),
 }
 
@@ -125,21 +128,71 @@ def test_the_reader_counts_like_the_judge(text):
     assert prog.parse_yard(text).warnings == ()
 
 
+LINES = ["", ";;", "A note", "Mr. Nut", "Yard 2", "7", "12", "1,287", "3x3", "4.0", "2 # or 3", "0"]
+LINES += ["..", "@", "1" * 13, "\x01", "\xa0", "\u0663", "(1)", "5,6,3"]
+
+
 @st.composite
 def damaged_yards(draw):
-    data = draw(yards(5)).encode()
+    """Yards with lines put in and bytes overwritten, in any encoding."""
+    lines = draw(yards(5)).split("\n")
+    for _ in range(draw(st.integers(0, 3))):
+        at = draw(st.integers(0, len(lines)))
+        lines[at:at] = [draw(st.sampled_from(LINES))] * draw(st.sampled_from([1, 2, 12]))
+    text = draw(st.sampled_from(["\n", "\r\n", "\r"])).join(lines)
+    text = text.replace(*draw(st.sampled_from([("", ""), (".", "0"), ("...", "…")])))
+    encoding = draw(st.sampled_from(["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-be"]))
+    data = text.encode(encoding, "replace")
+    if draw(st.booleans()):
+        return data
     at = draw(st.integers(0, len(data)))
     patch = draw(st.binary(max_size=4) | st.text("NESWPD@.19 \n…²٣", max_size=3).map(str.encode))
     return data[:at] + patch + data[at + draw(st.integers(0, 3)) :]
 
 
-@given(st.binary() | st.text() | damaged_yards())
-def test_any_input_is_parsed_or_refused_cleanly(data):
+def solvers_reading(data):
+    """Return the whole yard as the judge would hold it, or the line of the refusal."""
     try:
         yard = prog.parse_yard(data)
     except prog.YardError as error:
         assert re.fullmatch(r"line \d+: [^NESWPD\n]+", str(error))
-    else:
-        assert {len(row) for row in yard.rows} == {yard.size}
-        assert yard.rows[yard.start[1]][yard.start[0]] == 0
-        assert judge.parse(data.encode() if isinstance(data, str) else data).squirrel == yard.start
+        return str(error).partition(":")[0]
+    cells = {(x, y): count for y, row in enumerate(yard.rows) for x, count in enumerate(row)}
+    assert len(cells) == yard.size**2
+    return judge.State(yard.size, {at: count for at, count in cells.items() if count}, yard.start)
+
+
+def judges_reading(data):
+    try:
+        return judge.parse(data)
+    except judge.JudgeError as error:
+        return str(error).partition(":")[0]
+
+
+@settings(max_examples=1000)
+@given(damaged_yards() | st.binary() | st.text().map(str.encode))
+def test_both_readers_give_the_same_yard_or_refuse_the_same_line(data):
+    assert judges_reading(data) == solvers_reading(data)
+
+
+@pytest.mark.parametrize("text", ["x" * 9000 + "\n" * 1000 + SMALL, "\n" * 9990 + SMALL])
+def test_both_readers_have_the_same_patience(text):
+    assert judges_reading(text.encode()) == solvers_reading(text.encode())
+    assert isinstance(judges_reading(text.encode()), str)
+
+
+@given(yards(), st.integers(1, 40))
+def test_the_size_of_the_chunks_does_not_matter(text, size):
+    data = text.replace("\n", "\r\n").encode("utf-16")
+    chunks = (data[at : at + size] for at in range(0, len(data), size))
+    assert prog.read_yard(chunks) == prog.parse_yard(text)
+
+
+@pytest.mark.parametrize("padding", ["", " " * 50_000])
+def test_reading_looks_at_each_character_a_fixed_number_of_times(padding, monkeypatch):
+    text = generate.generate("sparse", 200)
+    data = (text[:-2] + padding + text[-2:]).encode()
+    spy = mock.Mock(wraps=prog.FILLER)
+    monkeypatch.setattr(prog, "FILLER", spy)
+    assert prog.read_yard(data[at : at + 256] for at in range(0, len(data), 256)).size == 200
+    assert sum(len(call.args[1]) for call in spy.sub.mock_calls) <= 2 * len(data)

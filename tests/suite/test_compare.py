@@ -1,0 +1,155 @@
+"""The benchmark's comparison of two runs."""
+
+import json
+import sys
+
+import pytest
+
+import bench
+from benchmark import results
+from benchmark.results import Result, SavedRun
+from helpers import PAIR, TOOLS, printing
+
+FORMAT_1 = TOOLS / "suite" / "data" / "run-format-1.json"  # saved by release 1.1
+
+
+def trials(counts, **fields):
+    fields = {"name": "ring-9", "size": 9, "best": 1000, "digest": "a", **fields}
+    return [Result(seed=seed, operations=count, **fields) for seed, count in enumerate(counts)]
+
+
+@pytest.fixture
+def compare(tmp_path, capsys):
+    """Compare two runs, each a file or a list of results. Return the status and the text."""
+
+    def compare(*runs):
+        paths = []
+        for run in runs:
+            if isinstance(run, list):
+                path = tmp_path / f"{len(paths)}.json"
+                results.save(path, SavedRun(["solver"], run, {}))
+                run = path
+            paths.append(str(run))
+        capsys.readouterr()
+        return bench.main(["--compare", *paths]), "".join(capsys.readouterr())
+
+    return compare
+
+
+def run_bench(folder, name, command, *options):
+    bench.main(["--yards", str(folder), "--json", str(folder / name), *options, "--", *command])
+    return folder / name
+
+
+@pytest.mark.parametrize(
+    "changes, finding",
+    [
+        (
+            [-4, -6, -3, -5, -7, -2, 1, -6],
+            "-0.40% operations over 8 pairs: the second run is better",
+        ),
+        ([4, 6, 3, 5, 7, 2, -1, 6], "is worse, beyond the noise"),
+        ([-9, 6, -3, 5, -7, 2, 1, -6], "within the noise"),
+        ([0] * 8, "within the noise"),
+        ([-1] * 6, "better, beyond the noise (p = 0.031)"),
+        ([-1] * 20, "better, beyond the noise (p = 0.000)"),
+    ],
+)
+def test_a_comparison_tells_a_gain_from_noise(changes, finding, compare):
+    status, text = compare(trials([1000] * 20), trials([1000 + change for change in changes]))
+    assert status == 0 and finding in text
+
+
+@pytest.mark.parametrize("count", [1, 5])
+def test_too_few_pairs_get_advice_and_no_verdict(count, compare):
+    status, text = compare(trials([1000] * count), trials([950] * count))
+    assert status == 0 and "too few to tell" in text and "--seeds" in text
+    assert "the noise" not in text
+
+
+def test_namesakes_on_other_yards_do_not_pair(compare):
+    status, text = compare(trials([1000] * 6), trials([900] * 6, digest="b"))
+    assert status == 1 and "No verdict" in text
+    assert text.count("Not paired") == 2 and text.count("ring-9 (seed 5)") == 2
+
+
+def test_a_yard_pairs_under_another_name_and_in_another_form(folder, compare):
+    old = run_bench(folder, "old.json", printing("NEPSD"))
+    (folder / "pair-3.dat").unlink()
+    (folder / "mine.dat").write_text("My yard\n" + PAIR.replace(".", "0"))
+    (folder / "other.dat").write_text("3\n4\n2\n@3.\n...\n.1.\n")
+    status, text = compare(old, run_bench(folder, "new.json", printing("EPSD")))
+    assert status == 0 and "pair-3 = mine" in text and "-20.00% operations over 1 pair:" in text
+    assert "their yard and seed, in the second run: other (seed 0)" in text
+
+
+def test_copies_of_one_yard_pair_with_their_namesakes(compare):
+    first, second = trials([1000], name="a"), trials([500], name="b")
+    assert "+0.00% operations over 2 pairs" in compare(first + second, second + first)[1]
+
+
+def test_settings_that_differ_are_shown(folder, compare):
+    old = run_bench(folder, "old.json", printing("EPSD"), "--time-limit", "20")
+    _, text = compare(old, run_bench(folder, "new.json", printing("NEPSD"), "--pairs"))
+    assert "'time limit' differs: 20.0 | default" in text and "'jobs' differs: default | 1" in text
+    assert "The command differs" in text and "'cores'" not in text
+
+
+def test_a_new_crash_is_named_and_fails_the_comparison(folder, compare):
+    crashes_on_seed_1 = [sys.executable, "-c", "import sys; print('EPSD'); exit(int(sys.argv[2]))"]
+    old = run_bench(folder, "old.json", printing("EPSD"), "--seeds", "2")
+    new = run_bench(folder, "new.json", crashes_on_seed_1, "--seeds", "2")
+    status, text = compare(old, new)
+    assert status == 1 and "fails in the second: pair-3 (seed 1): the program crashed" in text
+    assert compare(new, old)[0] == compare(new, new)[0] == 0
+
+
+def test_runs_without_plans_compare_by_their_totals(compare):
+    _, text = compare(trials([10, 20], best=None, score=5), trials([9, 18], best=None, score=6.5))
+    assert "first run: 30 operations, score 10.00" in text
+    assert "second run: 27 operations, score 13.00" in text and "-10.00% operations" in text
+
+
+def test_an_overrun_is_named(compare):
+    _, text = compare(trials([1000]), trials([900], overrun=3.0))
+    assert "Over the time limit, in the second run: ring-9 (seed 0)" in text
+
+
+def test_a_run_in_format_1_opens_whole():
+    stored = json.loads(FORMAT_1.read_text())
+    run = results.load(FORMAT_1)
+    assert (stored["version"], run.command, run.settings) == (1, stored["command"], None)
+    assert len(run.results) == len(stored["results"]) == 9
+    for row, result in zip(stored["results"], run.results):
+        assert row.items() <= result._asdict().items()
+
+
+def test_a_run_in_format_1_pairs_by_name_seed_and_size(folder, compare):
+    (folder / "far-3.dat").write_text("4\n3\n2\n@2..\n....\n.1..\n....\n")
+    status, text = compare(
+        FORMAT_1, run_bench(folder, "new.json", printing("NEPSD"), "--seeds", "3")
+    )
+    assert status == 0 and "+25.00% operations over 3 pairs" in text
+    assert "The first run is in format 1" in text and "score unknown" in text
+    assert "in the second run: far-3 (seed 0), far-3 (seed 1), far-3 (seed 2)" in text
+    assert "+0.00% operations over 6 pairs: within the noise" in compare(FORMAT_1, FORMAT_1)[1]
+
+
+def test_a_crash_in_format_1_has_no_size_and_is_named_all_the_same(compare):
+    status, text = compare(trials([9, 9], digest=""), [*trials([9]), Result("ring-9", 1, "crash")])
+    assert status == 1 and "fails in the second: ring-9 (seed 1): crash" in text
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        "",
+        "[]",
+        json.dumps({"version": 3, "command": [], "results": []}),
+        json.dumps({"version": 2, "command": [], "results": [{"name": "a", "score": "high"}]}),
+    ],
+)
+def test_other_files_are_not_compared(document, tmp_path, compare):
+    (tmp_path / "other.json").write_text(document)
+    status, text = compare(tmp_path / "other.json", tmp_path / "other.json")
+    assert status == 1 and "other.json is not a run saved with --json" in text
