@@ -2,7 +2,7 @@
 
 import { Camera } from "camera";
 import { buttonItem, element } from "dom";
-import { Inspector } from "inspector";
+import { Inspector } from "cellpanel";
 import { Loader } from "loader";
 import { DROP, Replay, WASTED } from "replay";
 import { View } from "view";
