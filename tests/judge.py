@@ -302,13 +302,18 @@ def launch(command: Sequence[str], streams: list[int]) -> subprocess.Popen[bytes
             os.close(stream)
 
 
+def typed(words: Sequence[str]) -> str:
+    """Return a command as one would type it on this system, with its words quoted."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
 def hint(command: Sequence[str]) -> str:
     """Return what to type instead of a command that cannot run, if the slip is a common one."""
     words = command[0].split()
     if len(words) > 1 and shutil.which(words[0]):
-        return f"; leave out the quotes: {shlex.join([*words, *command[1:]])}"
+        return f"; leave out the quotes: {typed([*words, *command[1:]])}"
     if command[0].endswith(".py"):
-        return f"; name the interpreter too: {shlex.join(['python3', *command])}"
+        return f"; name the interpreter too: {typed(['python3', *command])}"
     return ""
 
 
@@ -560,7 +565,7 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     if options.command[0].startswith("-"):
         words = 2 if options.command[0] in ("--picture", "--time-limit") else 1
         slip = options.command[:words]
-        line = shlex.join(["judge.py", *slip, str(options.yard), *options.command[words:]])
+        line = typed(["judge.py", *slip, str(options.yard), *options.command[words:]])
         parser.error(f"the judge's options go before the yard: {line}")
     if not options.time_limit > 0:
         parser.error("--time-limit must be above 0")
@@ -585,7 +590,7 @@ def judge(options: argparse.Namespace) -> None:
         print(f"judge: warning: {warning}", file=sys.stderr)
     print(report(before, replay(before, result.output), result.seconds))
     if options.picture:
-        name = f"{options.yard.name}: {shlex.join(options.command)}"
+        name = f"{options.yard.name}: {typed(options.command)}"
         write_whole(options.picture, illustrate(options.picture, name, before, result.output))
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import shlex
 import sys
 import tempfile
 from pathlib import Path
@@ -64,7 +63,7 @@ def keep_evidence(trial: Trial, data: bytes, run: judge.Run) -> str:
     (folder / "stdout.txt").write_text(run.output, "latin-1")
     (folder / "stderr.txt").write_text(run.errors, "latin-1")
     judging = [sys.executable, judge.__file__, "--time-limit", f"{trial.limit:g}"]
-    line = shlex.join([*judging, str(folder / "yard.dat"), *trial.command])
+    line = judge.typed([*judging, str(folder / "yard.dat"), *trial.command])
     return f"\n  output: {folder}\n  repeat: {line}"
 
 

@@ -54,6 +54,14 @@ def test_it_answers_in_the_editor_as_soon_as_the_last_row_is_typed(console):
     assert operations(SMALL, editor.shown)
 
 
+def test_an_editor_that_calls_itself_a_terminal_gets_a_prompt_and_no_line_of_progress(console):
+    editor = console(SMALL)
+    editor.isatty = lambda: True
+    assert prog.main(["--iterations", "200"]) == 0
+    prompt, answer = editor.shown.splitlines()
+    assert "waiting for a yard" in prompt and operations(SMALL, answer)
+
+
 def test_it_complains_in_the_editor_as_soon_as_a_row_is_wrong(console):
     editor = console("5\n6\n3\n..@\n")
     assert prog.main([]) == 1

@@ -63,12 +63,12 @@ def test_rewinding_puts_everything_back(text, seed):
 
 @settings(max_examples=40)
 @given(untidy_yards, st.integers(1, 3), st.integers(0, 2**32))
-def test_melting_spots_never_makes_a_plan_worse(text, count, seed):
+def test_melting_plots_never_makes_a_plan_worse(text, count, seed):
     grid, plan = first_plan(text)
     tiling = prog.cut(grid, plan.route, count, prog.Dice(seed))
     for tile in tiling.tiles():
         budget = prog.Budget(visits=300)
-        tile.pieces.update(prog.melt_spots(tile, prog.Cooling(9, 9, 2), prog.Dice(seed), budget))
+        tile.pieces.update(prog.melt_plots(tile, prog.Cooling(9, 9, 2), prog.Dice(seed), budget))
     cost, route = prog.glue(grid, tiling)
     assert operations(text, prog.spell(grid, route)) == cost <= plan.cost
 

@@ -1,5 +1,7 @@
 """The solver as a library. Work budgets stand in for the clock."""
 
+from unittest import mock
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -44,6 +46,19 @@ def test_a_small_ring_reaches_its_best_known_count(name):
 def test_a_large_yards_shape_is_searched_even_on_a_small_budget(family, share):
     text = generate.generate(family, 200)
     assert solved(text, iterations=15_000) < share * solved(text, time_limit=0)
+
+
+def test_a_search_that_is_interrupted_in_the_race_of_shapes_has_a_good_plan(monkeypatch):
+    def one_stage_only(*arguments, run_stage=prog.run_stage, **options):
+        monkeypatch.setattr(prog, "run_stage", mock.Mock(side_effect=KeyboardInterrupt))
+        return run_stage(*arguments, **options)
+
+    text = generate.generate("ring", 200)
+    record = prog.Record(prog.parse_yard(text))
+    monkeypatch.setattr(prog, "run_stage", one_stage_only)
+    with pytest.raises(KeyboardInterrupt):
+        prog.search(record, prog.Options(jobs=1, iterations=15_000))
+    assert operations(text, record.commands()) < 0.6 * solved(text, time_limit=0)
 
 
 def test_no_comb_is_drawn_where_it_would_move_far_more_than_the_greedy_plan(monkeypatch):

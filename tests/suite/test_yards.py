@@ -18,7 +18,7 @@ def test_generated_yards_are_clean_and_seeded(family):
 
 
 @pytest.mark.parametrize(
-    "path", sorted((TOOLS / "yards").glob("*.dat")), ids=lambda path: path.stem
+    "path", sorted((TOOLS / "yards").rglob("*.dat")), ids=lambda path: path.stem
 )
 def test_best_known_plans_are_solutions(path):
     assert operations(path.read_text(), path.with_suffix(".plan").read_text()) > 0
