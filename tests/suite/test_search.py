@@ -1,5 +1,7 @@
 """The route search's insides: whatever a move does, the books balance and the pile holds."""
 
+import gc
+import weakref
 from collections import Counter
 from unittest import mock
 
@@ -71,6 +73,24 @@ def test_melting_plots_never_makes_a_plan_worse(text, count, seed):
         tile.pieces.update(prog.melt_plots(tile, prog.Cooling(9, 9, 2), prog.Dice(seed), budget))
     cost, route = prog.glue(grid, tiling)
     assert operations(text, prog.spell(grid, route)) == cost <= plan.cost
+
+
+@pytest.mark.parametrize("search", [prog.anneal, prog.melt_plots])
+def test_a_search_frees_its_tables_as_it_ends(search, monkeypatch):
+    def watched_tour(*arguments, make=prog.Tour):
+        tour = make(*arguments)
+        watches.append(weakref.ref(tour))
+        return tour
+
+    (grid, plan), watches = first_plan(sample("mixed-012")), []
+    monkeypatch.setattr(prog, "Tour", watched_tour)
+    tile = prog.Tile(grid, {0: plan.route})
+    gc.disable()
+    try:
+        search(tile, prog.Cooling(3, 1, 2), prog.Dice(0), prog.Budget(visits=200))
+        assert [watch() for watch in watches] == [None]
+    finally:
+        gc.enable()
 
 
 def test_long_walks_along_the_edge_count_as_work(monkeypatch):
