@@ -1,8 +1,8 @@
 // The page: its buttons, keys and figures.
 
 import { Camera } from "camera";
-import { buttonItem, element } from "dom";
 import { Inspector } from "cellpanel";
+import { buttonItem, element } from "dom";
 import { Loader } from "loader";
 import { DROP, Replay, WASTED } from "replay";
 import { View } from "view";

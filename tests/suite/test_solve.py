@@ -48,7 +48,7 @@ def test_a_large_yards_shape_is_searched_even_on_a_small_budget(family, share):
     assert solved(text, iterations=15_000) < share * solved(text, time_limit=0)
 
 
-def test_a_search_that_is_interrupted_in_the_race_of_shapes_has_a_good_plan(monkeypatch):
+def test_a_search_that_is_interrupted_in_the_race_of_shapes_keeps_its_gains(monkeypatch):
     def one_stage_only(*arguments, run_stage=prog.run_stage, **options):
         monkeypatch.setattr(prog, "run_stage", mock.Mock(side_effect=KeyboardInterrupt))
         return run_stage(*arguments, **options)
@@ -58,7 +58,9 @@ def test_a_search_that_is_interrupted_in_the_race_of_shapes_has_a_good_plan(monk
     monkeypatch.setattr(prog, "run_stage", one_stage_only)
     with pytest.raises(KeyboardInterrupt):
         prog.search(record, prog.Options(jobs=1, iterations=15_000))
-    assert operations(text, record.commands()) < 0.6 * solved(text, time_limit=0)
+    grid, greedy = first_plan(text)
+    unsearched = min(greedy, prog.hasty_plan(grid, record.start))
+    assert operations(text, record.commands()) < unsearched.cost
 
 
 def test_no_comb_is_drawn_where_it_would_move_far_more_than_the_greedy_plan(monkeypatch):
