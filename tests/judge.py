@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import argparse
 import codecs
+import errno
 import os
 import re
 import shlex
@@ -174,15 +175,18 @@ def header_in(preamble: str) -> list[int]:
     return [int(number.replace(",", "")) for number in numbers[-HEADER:]]
 
 
-def is_first_row(cells: str, header: list[int]) -> bool:
-    """Digits alone are a row if they have the right width, and cannot be the count of piles."""
+def is_first_row(line: str, cells: str, header: list[int]) -> bool:
+    """A row with a slip in it is still a row. A sentence is none, nor is the count of piles."""
     if len(header) < HEADER:
         is_all_cells = re.fullmatch("[.@0-9]+", cells) is not None
         return is_all_cells and (".." in cells or "@" in cells)
-    if re.search("[^0-9]", cells):
-        return "." in cells or "@" in cells
+    marks = len(re.findall("[.@]", cells))
+    others = len(re.findall("[^.@0-9]", cells))
+    has_the_width = len(cells) == header[0]
+    if marks:
+        return marks > others or (has_the_width and line.strip() == cells)
     could_be_piles = re.fullmatch("0|[1-9][0-9]{0,6}", cells) and int(cells) <= header[-1]
-    return len(cells) == header[0] and not could_be_piles
+    return has_the_width and len(cells) > 1 and not others and not could_be_piles
 
 
 def unmet(header: list[int], cells: str, squirrels: int, row: int) -> str:
@@ -211,7 +215,7 @@ def read_rows(data: bytes) -> list[str]:
         cells = re.sub(FILLER, "", line)
         if not cells:
             continue
-        if not rows and not is_first_row(cells, header):
+        if not rows and not is_first_row(line, cells, header):
             preamble += "\n" + line
             header = header_in(preamble)
             continue
@@ -266,7 +270,7 @@ def record(screen: int, file: IO[bytes], echo: bool) -> None:
         while chunk := stream.read(1 << 16):
             os.write(file.fileno(), chunk)
             if echo:
-                print(chunk.decode(errors="replace"), end="", file=sys.stderr, flush=True)
+                write(sys.stderr, chunk.decode(errors="replace"))
 
 
 def open_terminal() -> tuple[int, int]:
@@ -449,9 +453,36 @@ def run(
         return Run(contents(output), contents(errors), seconds, fault)
 
 
+# Printing, to a reader who may have left
+
+NOBODY_READS = errno.EPIPE, errno.EINVAL, errno.EIO  # a closed pipe, also on Windows; a terminal
+
+
+def write(stream: IO[str], text: str) -> bool:
+    """Write a text at once. Return False if its reader has just left, as `head` does."""
+    try:
+        print(text, end="", file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in NOBODY_READS:
+            raise
+        with open(os.devnull, "w") as nowhere:  # Python flushes once more as it ends.
+            os.dup2(nowhere.fileno(), stream.fileno())
+        return False
+    return True
+
+
+def say(*lines: str) -> bool:
+    return write(sys.stdout, "".join(f"{line}\n" for line in lines))
+
+
+def complain(line: str) -> None:
+    write(sys.stderr, f"{line}\n")
+
+
 # Writing a file without losing one
 
 HEAD = 1024  # bytes that tell a file's kind
+RETRY_PAUSES = 0.05, 0.1, 0.2, 0.4, 0.8  # seconds, while another program holds a file open
 
 
 def check_output(
@@ -495,6 +526,11 @@ def replace_file(path: Path, text: str) -> None:
             file.write(text)
             file.flush()
             os.fsync(file.fileno())
+        for pause in RETRY_PAUSES:
+            with suppress(PermissionError):  # On Windows, a scanner or a viewer may have it open.
+                draft.replace(path)
+                return
+            time.sleep(pause)
         draft.replace(path)
     finally:
         if draft.exists():
@@ -587,8 +623,8 @@ def judge(options: argparse.Namespace) -> None:
     capitals = commands_in(result.errors)
     if capitals:
         warning = f"capitals on stderr, which a judge may read as commands: {capitals[:40]}"
-        print(f"judge: warning: {warning}", file=sys.stderr)
-    print(report(before, replay(before, result.output), result.seconds))
+        complain(f"judge: warning: {warning}")
+    say(report(before, replay(before, result.output), result.seconds))
     if options.picture:
         name = f"{options.yard.name}: {typed(options.command)}"
         write_whole(options.picture, illustrate(options.picture, name, before, result.output))
@@ -599,11 +635,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         judge(parse_options(argv))
     except JudgeError as error:
-        print(f"judge: {error}", file=sys.stderr)
+        complain(f"judge: {error}")
         return 1
     except KeyboardInterrupt:
-        with suppress(OSError):  # The terminal may be gone.
-            print("judge: interrupted", file=sys.stderr)
+        complain("judge: interrupted")
         return 130
     return 0
 

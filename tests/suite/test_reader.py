@@ -40,6 +40,10 @@ UNTIDY = {
     "title with a colon": ("Test 1: corners\n" + SMALL).encode(),
     "title that could be a size": ("Yard 1\n" + SMALL).encode(),
     "two titles": ("Mr. Nut's yard\nDrawn 2026-12-21\n" + SMALL).encode(),
+    "a sentence below the header": (HEADER + "The grid follows.\n" + GRID).encode(),
+    "a sentence as wide as the yard": (HEADER + "Go on.\n" + GRID).encode(),
+    "a sentence below a date": ("Drawn 2026-12-21\nMr. Nut's yard\n" + SMALL).encode(),
+    "an address and a version": ("Drawn 2026-12-21\nme@example.org\nv1.2\n" + SMALL).encode(),
     "semicolons": "".join(";".join(line).ljust(5, ";") + "\n" for line in SMALL.split()).encode(),
     "commas": (HEADER + "".join(",".join(row) + "\n" for row in GRID.split())).encode(),
     "quoted lines": "".join(f'"{line}"\n' for line in SMALL.split()).encode(),
@@ -101,6 +105,8 @@ def test_the_grid_wins_over_the_header():
         (SMALL.replace("..@..", "..@."), "line 6: row 3 of 5 has 4 cells"),
         (SMALL.replace("12...", "12...."), "line 8: row 5 of 5 has 6 cells"),
         (SMALL.replace("..@..", "..@N."), r"line 6: unknown character 'n' \(u\+004e\) in cell 4"),
+        ("3\n3\n2\n@x.\n...\n.1.\n", "line 4: unknown character 'x' .* in cell 2 of row 1"),
+        ("3\n3\n2\n@ x . .\n...\n.1.\n", "line 4: unknown character 'x' .* in cell 2 of row 1"),
         (SMALL.replace("@", "."), "line 8: no squirrel"),
         (SMALL.replace("12...", "12..@"), "line 8: a second squirrel"),
         (b"\x7fELF\x02\x01\x01\0\0", "line 1: binary data"),
@@ -129,7 +135,19 @@ def test_the_reader_counts_like_the_judge(text):
 
 
 LINES = ["", ";;", "A note", "Mr. Nut", "Yard 2", "7", "12", "1,287", "3x3", "4.0", "2 # or 3", "0"]
-LINES += ["..", "@", "1" * 13, "\x01", "\xa0", "\u0663", "(1)", "5,6,3"]
+LINES += ["..", "@", "1" * 13, "\x01", "\xa0", "\u0663", "(1)", "5,6,3", "@x.", "Done."]
+SENTENCES = ["The grid follows.", "Mr. Nut's yard", "GOOD LUCK.", "Go on...", "Ask me@example.org"]
+LINES += [*SENTENCES, "Drawn 2026-12-21"]
+
+
+@given(yards(20), st.lists(st.tuples(st.integers(0, 4), st.sampled_from(SENTENCES))))
+def test_sentences_above_the_grid_change_nothing(text, sentences):
+    lines = ["Drawn 2026-12-21", *text.split("\n")]
+    for at, sentence in sorted(sentences, reverse=True):
+        lines.insert(at, sentence)
+    data = "\n".join(lines).encode()
+    assert prog.parse_yard(data) == prog.parse_yard(text)
+    assert judge.parse(data) == judge.parse(text.encode())
 
 
 @st.composite
