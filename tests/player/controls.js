@@ -158,8 +158,8 @@ function press(event) {
   if (element("loader").open) return;
   const key = event.key.toLowerCase();
   const action = (event.shiftKey && KEYS[`shift ${key}`]) || KEYS[key];
-  const ticksBox = key === " " && event.target.type === "checkbox";
-  if (action && !ticksBox && !isShortcut(event)) {
+  const worksControl = key === " " && event.target.matches?.("button, select, [type=checkbox]");
+  if (action && !worksControl && !isShortcut(event)) {
     event.preventDefault();
     action();
   }

@@ -1,7 +1,16 @@
 // The form that takes another yard and answer: typed, pasted, chosen or dropped.
 
 import { element } from "dom";
-import { looksLikeYard, readAnswer, readYard, YardError } from "paste";
+import {
+  hasHeaderAndRow,
+  looksLikeAnswer,
+  looksLikeYard,
+  readAnswer,
+  readYard,
+  YardError,
+} from "paste";
+
+const NO_COMMAND = "The answer holds no command: only the capitals N, E, S, W, P and D count";
 
 /** A file's text. Windows shells save UTF-16, with a mark in front. */
 async function textOf(file) {
@@ -18,12 +27,19 @@ function yardText({ size, cells, start }, acorns, piles) {
   return [size, acorns, piles, ...rows].join("\n");
 }
 
+/** Is a paste into a box an edit of it? Not if it is a whole yard, or an answer in the yard's box. */
+function isEdit(box, text) {
+  if (looksLikeYard(text)) return box.id === "yard-text" && !hasHeaderAndRow(text);
+  return box.id === "answer-text" || !looksLikeAnswer(text);
+}
+
 export class Loader {
   /** `current` gives the replay on show, and `open` shows another run. */
   constructor(current, open) {
     this.current = current;
     this.open = open;
     this.dialog = element("loader");
+    this.filled = new Set(); // the boxes that were given a whole text since the form opened
     element("load").addEventListener("click", () => this.show());
     element("cancel").addEventListener("click", () => this.dialog.close());
     element("replay").addEventListener("click", () => this.submit());
@@ -39,6 +55,7 @@ export class Loader {
     const { run, total, firstPiles } = this.current();
     element("yard-text").value ||= yardText(run, total, firstPiles);
     element("fault").textContent = "";
+    this.filled.clear();
     this.dialog.showModal();
   }
 
@@ -46,7 +63,16 @@ export class Loader {
   take(text, name = "") {
     this.show();
     const isYard = /\.dat$/i.test(name) || (!/\.plan$/i.test(name) && looksLikeYard(text));
-    element(isYard ? "yard-text" : "answer-text").value = text;
+    const box = element(isYard ? "yard-text" : "answer-text");
+    box.value = text;
+    this.filled.add(box);
+    element("replay").focus(); // In a box, the next paste would be taken for an edit.
+  }
+
+  /** Take a text, and replay once both a yard and an answer have come. */
+  takeText(text) {
+    this.take(text);
+    if (this.filled.size > 1) this.submit();
   }
 
   async takeFiles(list) {
@@ -61,13 +87,15 @@ export class Loader {
         return;
       }
     }
-    if (files.length > 1) this.submit();
+    if (this.filled.size > 1) this.submit();
   }
 
   paste(event) {
-    if (event.target.matches?.("dialog[open] textarea")) return;
+    const text = event.clipboardData.getData("text");
+    const focus = document.activeElement;
+    if (!text || (focus.matches("dialog[open] textarea") && isEdit(focus, text))) return;
     event.preventDefault();
-    this.take(event.clipboardData.getData("text"));
+    this.takeText(text);
   }
 
   drop(event) {
@@ -75,15 +103,21 @@ export class Loader {
     if (!files.length && event.target.matches?.("textarea")) return;
     event.preventDefault();
     if (files.length) this.takeFiles(files);
-    else this.take(event.dataTransfer.getData("text"));
+    else this.takeText(event.dataTransfer.getData("text"));
   }
 
   submit() {
     try {
       const yard = readYard(element("yard-text").value);
-      const commands = readAnswer(element("answer-text").value);
+      const answer = element("answer-text").value;
+      const commands = readAnswer(answer);
+      if (answer.trim() && !commands) {
+        element("fault").textContent = NO_COMMAND;
+        return;
+      }
       this.dialog.close();
-      this.open({ title: "Your yard and answer", ...yard, commands });
+      const title = commands ? "Your yard and answer" : "Your yard: the answer holds no command";
+      this.open({ title, ...yard, commands });
     } catch (error) {
       if (!(error instanceof YardError)) throw error;
       element("fault").textContent = error.message;

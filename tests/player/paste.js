@@ -1,54 +1,101 @@
-// Reads a yard in the plain contest format, and an answer, as someone pastes or drops them.
+// Reads a yard and an answer, as someone pastes or drops them.
+// The solver's reading of a yard is the rule, and a test holds this one to it.
 
 const MAX_SIZE = 1000;
-const HEADER = ["the size", "the number of acorns", "the number of piles"];
+const MAX_PREAMBLE = 10000; // characters above the grid; more is some other text
+const HEADER = 3; // numbers: the size, the acorns and the piles
+const FILLER = /[\s,;|"']/g; // what typists and spreadsheets put between cells
+const AFTER_NUMBER = String.raw`(?:\.0+)?(?: ?[xX×] ?\d+)?(?: *(?:#|//|\().*)?`; // 5.0, 5x5, 5 # N
+const GROUPED_NUMBER = new RegExp(String.raw`(\d{1,12}(?:,\d{3}\b){0,3})${AFTER_NUMBER}`, "g");
+const PLAIN_NUMBER = new RegExp(String.raw`(\d{1,12})${AFTER_NUMBER}`, "g");
 
 /** The text is not a yard. The message names the line and the cause. */
 export class YardError extends Error {
-  constructor(index, cause) {
-    super(`Line ${index + 1}: ${cause}`);
+  constructor(line, cause) {
+    super(`Line ${line}: ${cause}`);
   }
 }
 
-function checkHeader(lines) {
-  HEADER.forEach((meaning, index) => {
-    if (!/^\d+$/.test(lines[index] ?? "")) {
-      throw new YardError(index, `expected ${meaning}, as digits alone`);
-    }
-  });
-  const size = Number(lines[0]);
-  if (size < 1 || size > MAX_SIZE) throw new YardError(0, `the size must be from 1 to ${MAX_SIZE}`);
-  return size;
+/** The lines that are not blank, each with its number and its cells. */
+function linesOf(text) {
+  const lines = text.replaceAll("…", "...").split(/\r\n?|\n/);
+  return lines
+    .map((line, index) => ({ line, number: index + 1, cells: line.replace(FILLER, "") }))
+    .filter(({ cells }) => cells);
 }
 
-function checkRow(row, index, size) {
-  const name = `row ${index - HEADER.length + 1} of ${size}`;
-  if (!row) throw new YardError(index, `${name} is missing`);
-  const unknown = /[^.@0-9]/u.exec(row);
+/** The last three numbers above the grid. Commas mark thousands if that leaves three. */
+function headerIn(preamble) {
+  let found = [...preamble.matchAll(GROUPED_NUMBER)];
+  if (found.length < HEADER) found = [...preamble.matchAll(PLAIN_NUMBER)];
+  return found.slice(-HEADER).map((match) => Number(match[1].replaceAll(",", "")));
+}
+
+function isPlainlyRow({ cells }) {
+  return /^[.@0-9]+$/.test(cells) && /\.\.|@/.test(cells);
+}
+
+/** A row with a slip in it is still a row. A sentence is none, nor is the count of piles. */
+function isFirstRow({ line, cells }, header) {
+  if (header.length < HEADER) return isPlainlyRow({ cells });
+  const [size, , last] = header;
+  const marks = cells.replace(/[^.@]/g, "").length;
+  const others = cells.replace(/[.@0-9]/g, "").length;
+  if (marks) return marks > others || (line.trim() === cells && cells.length === size);
+  const couldBePiles = /^(0|[1-9]\d{0,6})$/.test(cells) && Number(cells) <= last;
+  return !others && size > 1 && cells.length === size && !couldBePiles;
+}
+
+/** Part a text into the numbers of its header, and the lines from its first row on. */
+function divide(lines) {
+  let preamble = "";
+  let header = [];
+  for (const [index, line] of lines.entries()) {
+    if (isFirstRow(line, header)) return { header, rows: lines.slice(index) };
+    preamble += `\n${line.line}`;
+    if (preamble.length > MAX_PREAMBLE) break;
+    header = headerIn(preamble);
+  }
+  return { header, rows: [] };
+}
+
+function checkRow({ number, cells }, name, size) {
+  const unknown = /[^.@0-9]/u.exec(cells);
   if (unknown) {
-    throw new YardError(index, `unknown character "${unknown[0]}" in cell ${unknown.index + 1}`);
+    throw new YardError(number, `unknown character "${unknown[0]}" in cell ${unknown.index + 1}`);
   }
-  if (row.length !== size) throw new YardError(index, `${name} has ${row.length} cells`);
+  if (cells.length !== size) throw new YardError(number, `${name} has ${cells.length} cells`);
 }
 
 /** Return a yard's size, its cells as digits, and the squirrel's start. */
 export function readYard(text) {
-  const lines = text.split(/\r\n?|\n/).map((line) => line.trim());
-  const size = checkHeader(lines);
-  const end = HEADER.length + size;
+  const lines = linesOf(text);
+  const { header, rows } = divide(lines);
+  const end = (lines.at(-1)?.number ?? 0) + 1;
+  const top = rows[0]?.number ?? end;
+  if (header.length < HEADER) {
+    throw new YardError(top, "expected the size, the acorns and the piles above the grid");
+  }
+  const [size] = header;
+  if (size < 1 || size > MAX_SIZE) {
+    throw new YardError(top, `the size must be from 1 to ${MAX_SIZE}, not ${size}`);
+  }
   let start = null;
-  for (let index = HEADER.length; index < end; index++) {
-    checkRow(lines[index], index, size);
-    for (const squirrel of lines[index].matchAll(/@/g)) {
-      if (start) throw new YardError(index, "a second squirrel (@); a yard has exactly one");
-      start = [squirrel.index, index - HEADER.length];
+  for (let y = 0; y < size; y++) {
+    const name = `row ${y + 1} of ${size}`;
+    if (!rows[y]) throw new YardError(end, `${name} is missing`);
+    checkRow(rows[y], name, size);
+    for (const squirrel of rows[y].cells.matchAll(/@/g)) {
+      if (start)
+        throw new YardError(rows[y].number, "a second squirrel (@); a yard has exactly one");
+      start = [squirrel.index, y];
     }
   }
-  if (!start) throw new YardError(end - 1, "no squirrel (@); a yard has exactly one");
-  const extra = lines.findIndex((line, index) => index >= end && line);
-  if (extra >= 0) throw new YardError(extra, `more than the ${size} rows that line 1 promises`);
-  const cells = lines.slice(HEADER.length, end).join("").replace(/[.@]/g, "0");
-  return { size, cells, start };
+  if (!start) throw new YardError(rows[size - 1].number, "no squirrel (@); a yard has exactly one");
+  const extra = rows.slice(size).find(({ cells }) => /^[.@0-9]+$/.test(cells));
+  if (extra) throw new YardError(extra.number, `more than the ${size} rows of the header`);
+  const marks = rows.slice(0, size).map(({ cells }) => cells);
+  return { size, cells: marks.join("").replace(/[.@]/g, "0"), start };
 }
 
 /** Return the characters that count; the judge skips the rest. */
@@ -56,7 +103,20 @@ export function readAnswer(text) {
   return text.replace(/[^NESWPD]+/g, "");
 }
 
-/** Tell a yard from an answer, when nothing else does: a yard has a number alone on line 1. */
+/** Does a text begin as a yard does: with a header, and then a row? */
+export function hasHeaderAndRow(text) {
+  const { header, rows } = divide(linesOf(text));
+  return header.length === HEADER && rows.length > 0;
+}
+
+/** Text that holds a grid is a yard, however faulty. One line of dots may be a program's chatter. */
 export function looksLikeYard(text) {
-  return /^\s*\d+\s*[\r\n]/.test(text) && !/[NESWPD]{2}/.test(text);
+  const rows = linesOf(text).filter(isPlainlyRow);
+  if (rows.length > 1 || rows.some(({ cells }) => cells.includes("@"))) return true;
+  return hasHeaderAndRow(text) && !looksLikeAnswer(text);
+}
+
+/** Does a text hold a pick and then a drop, with nothing but commands between? A title has none. */
+export function looksLikeAnswer(text) {
+  return /P[NESW\s]*D/.test(text);
 }

@@ -3,6 +3,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["browsing"]
 pytest.register_assert_rewrite("helpers")
 settings.register_profile(
     "seeded",
@@ -20,6 +21,7 @@ def folder(tmp_path, monkeypatch):
     from helpers import PAIR
 
     monkeypatch.setenv("TMPDIR", str(tmp_path))  # The evidence of failed trials goes there too.
+    monkeypatch.setattr("tempfile.tempdir", None)
     (tmp_path / "pair-3.dat").write_text(PAIR)
     (tmp_path / "pair-3.plan").write_text("NEPSD\n")
     return tmp_path

@@ -1,11 +1,9 @@
 """The player and the benchmark's report, in a real browser.
 
-With REQUIRE_BROWSER set, a missing browser fails these tests instead of skipping them.
 With SCREENSHOTS set to a folder, the pictures that they take are kept there.
 """
 
 import os
-import shutil
 from random import Random
 
 import pytest
@@ -13,80 +11,16 @@ import pytest
 import bench
 import generate
 import judge
-from helpers import PAIR, SMALL, TOOLS, printing, sample
-from player import page as player
-
-HOSTILE = "<img src=x onerror=alert(1)><!--<script>$style&amp;"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    lacking = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        lacking("the browser tests need Playwright")
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        lacking("the browser tests need chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def visit(browser):
-    """Open files. The test fails if one has an error, shows a dialog or asks for another."""
-    troubles, contexts = [], []
-
-    def visit(path, **options):
-        contexts.append(browser.new_context(offline=True, **options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", troubles.append)
-        page.on("dialog", troubles.append)
-        page.on("request", lambda r: r.url == path.as_uri() or troubles.append(r.url))
-        page.goto(path.as_uri())
-        return page
-
-    yield visit
-    for context in contexts:
-        context.close()
-    assert troubles == []
-
-
-@pytest.fixture
-def watch(visit, tmp_path):
-    def watch(text, commands, **options):
-        start, path = judge.parse(text.encode()), tmp_path / "run.html"
-        html = player.build("a run", start.size, start.acorns, start.squirrel, commands)
-        path.write_text(html, encoding="utf-8")
-        return visit(path, **options)
-
-    return watch
-
-
-def step(page):
-    return int(page.inner_text("#operations"))
-
-
-def seek(page, to):
-    page.locator("#slider").fill(str(to))
-
-
-def drawing(page):
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
-    return page.evaluate("document.getElementById('yard').toDataURL()")
-
-
-def next_drawing(page, old):
-    """Wait for a new drawing. The browser may deliver an event some frames after it was sent."""
-    page.wait_for_function("old => document.getElementById('yard').toDataURL() !== old", arg=old)
-    return drawing(page)
-
-
-def assert_agrees_with_the_judge(page, text, commands):
-    state = judge.replay(judge.parse(text.encode()), commands)
-    shown = [page.inner_text(f"#{name}") for name in ("operations", "piles", "score", "paws")]
-    score, paws = judge.show_score(judge.score(state)), "acorn" if state.holding else "empty"
-    assert shown == [str(len(commands)), str(judge.piles(state)), score, paws]
+from browsing import (
+    HOSTILE,
+    assert_agrees_with_the_judge,
+    drawing,
+    fill_in,
+    next_drawing,
+    seek,
+    step,
+)
+from helpers import PAIR, TOOLS, printing, sample
 
 
 @pytest.mark.parametrize("text", [PAIR, sample("dense-012"), "2\n1\n1\n@1\n..\n", "1\n0\n0\n@\n"])
@@ -216,87 +150,6 @@ def test_the_report_shows_two_piles_side_by_side(visit, folder):
     assert old.bounding_box()["y"] == new.bounding_box()["y"]
 
 
-def paste(page, yard, answer):
-    page.click("#load")
-    page.fill("#yard-text", yard)
-    page.fill("#answer-text", answer)
-    page.click("#replay")
-
-
-def drop(page, files):
-    script = """files => {
-        const dataTransfer = new DataTransfer();
-        for (const [name, bytes] of files) {
-            dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
-        }
-        document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
-    }"""
-    page.evaluate(script, [[name, list(data)] for name, data in files.items()])
-
-
-def test_a_pasted_run_gets_the_judges_figures(watch):
-    page = watch(PAIR, "EPSD")
-    text = sample("dense-012")
-    commands = "".join(Random(1).choices("NESWPD", k=200))
-    paste(page, text, f"{HOSTILE} go: {commands}\n")
-    assert page.inner_text("#total") == "200" and page.locator("img").count() == 0
-    for to in 200, 77, 0:
-        seek(page, to)
-        assert_agrees_with_the_judge(page, text, commands[:to])
-
-
-@pytest.mark.parametrize(
-    "ending, encoding", [("\n", "utf-8-sig"), ("\r\n", "utf-16"), ("\r", "ascii")]
-)
-def test_dropped_files_are_told_apart_and_replayed(ending, encoding, watch):
-    page = watch(PAIR, "")
-    drop(page, {"out.txt": b"NNPSD", "in.txt": SMALL.replace("\n", ending).encode(encoding)})
-    page.wait_for_function("document.getElementById('total').textContent === '5'")
-    page.keyboard.press("End")
-    assert_agrees_with_the_judge(page, SMALL, "NNPSD")
-
-
-def test_an_answer_pasted_anywhere_runs_on_the_pages_own_yard(watch):
-    page = watch(PAIR, "")
-    page.evaluate("""() => {
-        const clipboardData = new DataTransfer();
-        clipboardData.setData("text", "EPSD");
-        document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
-    }""")
-    assert page.input_value("#yard-text") == PAIR.strip()
-    page.click("#replay")
-    page.keyboard.press("End")
-    assert_agrees_with_the_judge(page, PAIR, "EPSD")
-
-
-@pytest.mark.parametrize(
-    "text, fault",
-    [
-        ("", "Line 1: expected the size"),
-        (PAIR.replace("3\n2", "3\n" + HOSTILE), "Line 3: expected the number of piles"),
-        ("1001" + PAIR[1:], "Line 1: the size must be from 1 to 1000"),
-        (PAIR.replace("...", ".<b>"), 'Line 5: unknown character "<" in cell 2'),
-        (PAIR.replace("...", ".."), "Line 5: row 2 of 3 has 2 cells"),
-        (PAIR[:-4], "Line 6: row 3 of 3 is missing"),
-        (PAIR.replace("...", "@.."), "Line 5: a second squirrel"),
-        (PAIR.replace("@", "."), "Line 6: no squirrel"),
-        (PAIR + "...", "Line 7: more than the 3 rows"),
-    ],
-)
-def test_a_faulty_yard_is_named_by_its_line_and_nothing_is_lost(text, fault, watch):
-    page = watch(PAIR, "EPSD")
-    paste(page, text, "N")
-    assert page.inner_text("#fault").startswith(fault)
-    assert page.input_value("#yard-text") == text and page.inner_text("#total") == "4"
-
-
-def test_typing_in_the_form_does_not_work_the_player(watch):
-    page = watch(PAIR, "NEPSD")
-    page.keyboard.press("o")
-    page.locator("#answer-text").press_sequentially("x WSD")
-    assert page.input_value("#answer-text") == "x WSD" and step(page) == 0
-
-
 def cell_facts(page):
     return [page.inner_text(f"#cell-{name}") for name in ("place", "first", "now", "count")]
 
@@ -359,7 +212,14 @@ def test_the_cell_panel_and_the_form_fit_the_window(scheme, width, watch, tmp_pa
     drawing(page)
     page.screenshot(path=f"{folder}/cell-{width}-{scheme}.png")
     assert page.evaluate("document.documentElement.scrollWidth") == width
-    paste(page, PAIR.replace("...", ".."), commands)
+    fill_in(page, PAIR.replace("...", ".."), commands)
     page.screenshot(path=f"{folder}/form-{width}-{scheme}.png")
     form = page.locator("#loader").bounding_box()
     assert form["x"] >= 0 and form["x"] + form["width"] <= width and page.is_visible("#fault")
+
+
+def test_space_presses_the_button_in_focus_and_does_nothing_else(watch):
+    page = watch(PAIR, "EPSD")
+    page.focus("#step")
+    page.keyboard.press("Space")
+    assert step(page) == 1 and page.inner_text("#play") == "Play"

@@ -1,0 +1,147 @@
+"""The player takes another yard and answer: typed, pasted or dropped, in a real browser."""
+
+from random import Random
+
+import pytest
+
+from browsing import HOSTILE, assert_agrees_with_the_judge, fill_in, seek, step
+from helpers import PAIR, SMALL, sample
+from test_reader import UNTIDY
+
+CLIPBOARD = {"permissions": ["clipboard-read", "clipboard-write"]}
+TITLED = "NEW YARD, SEPT 7\n" + SMALL
+
+
+def paste(page, text):
+    """Paste as a person does, into whatever has the focus."""
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.keyboard.press("ControlOrMeta+V")
+
+
+def drop(page, files):
+    script = """files => {
+        const dataTransfer = new DataTransfer();
+        for (const [name, bytes] of files) {
+            dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+        }
+        document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+    }"""
+    page.evaluate(script, [[name, list(data)] for name, data in files.items()])
+
+
+def test_a_pasted_run_gets_the_judges_figures(watch):
+    page = watch(PAIR, "EPSD")
+    text = sample("dense-012")
+    commands = "".join(Random(1).choices("NESWPD", k=200))
+    fill_in(page, text, f"{HOSTILE} go: {commands}\n")
+    assert page.inner_text("#total") == "200" and page.locator("img").count() == 0
+    for to in 200, 77, 0:
+        seek(page, to)
+        assert_agrees_with_the_judge(page, text, commands[:to])
+
+
+@pytest.mark.parametrize(
+    "ending, encoding", [("\n", "utf-8-sig"), ("\r\n", "utf-16"), ("\r", "ascii")]
+)
+def test_dropped_files_are_told_apart_and_replayed(ending, encoding, watch):
+    page = watch(PAIR, "")
+    drop(page, {"out.txt": b"NNPSD", "in.txt": SMALL.replace("\n", ending).encode(encoding)})
+    page.wait_for_function("document.getElementById('total').textContent === '5'")
+    page.keyboard.press("End")
+    assert_agrees_with_the_judge(page, SMALL, "NNPSD")
+
+
+def test_an_answer_pasted_anywhere_runs_on_the_pages_own_yard(watch):
+    page = watch(PAIR, "")
+    page.evaluate("""() => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData("text", "EPSD");
+        document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
+    }""")
+    assert page.input_value("#yard-text") == PAIR.strip()
+    page.click("#replay")
+    page.keyboard.press("End")
+    assert_agrees_with_the_judge(page, PAIR, "EPSD")
+
+
+@pytest.mark.parametrize(
+    "text, fault",
+    [
+        ("", "Line 1: expected the size"),
+        (PAIR.replace("3\n2", "3\n<i>two"), "Line 4: expected the size, the acorns and the piles"),
+        ("1001" + PAIR[1:], "Line 4: the size must be from 1 to 1000, not 1001"),
+        (PAIR.replace("...", ".<b>"), 'Line 5: unknown character "<" in cell 2'),
+        (PAIR.replace("...", ".."), "Line 5: row 2 of 3 has 2 cells"),
+        (PAIR[:-4], "Line 6: row 3 of 3 is missing"),
+        (PAIR.replace("...", "@.."), "Line 5: a second squirrel"),
+        (PAIR.replace("@", "."), "Line 6: no squirrel"),
+        (PAIR + "...", "Line 7: more than the 3 rows"),
+    ],
+)
+def test_a_faulty_yard_is_named_by_its_line_and_nothing_is_lost(text, fault, watch):
+    page = watch(PAIR, "EPSD")
+    fill_in(page, text, "N")
+    assert page.inner_text("#fault").startswith(fault)
+    assert page.input_value("#yard-text") == text and page.inner_text("#total") == "4"
+
+
+def test_typing_in_the_form_does_not_work_the_player(watch):
+    page = watch(PAIR, "NEPSD")
+    page.keyboard.press("o")
+    page.locator("#answer-text").press_sequentially("x WSD")
+    assert page.input_value("#answer-text") == "x WSD" and step(page) == 0
+
+
+@pytest.mark.parametrize("keys", [[], ["o"]], ids=["on the page", "in the open form"])
+@pytest.mark.parametrize("texts", [(SMALL, "NNPSD"), ("NNPSD", SMALL), (TITLED, "go: NNPSD")])
+def test_two_pastes_in_either_order_give_the_replay(texts, keys, watch):
+    page = watch(PAIR, "", **CLIPBOARD)
+    for _ in range(2):  # The second time, the form still holds the texts of the first.
+        for key in keys:
+            page.keyboard.press(key)
+        for text in texts:
+            paste(page, text)
+        assert page.is_hidden("#loader")
+        page.keyboard.press("End")
+        assert_agrees_with_the_judge(page, SMALL, "NNPSD")
+
+
+def test_a_paste_into_a_box_can_still_edit_it(watch):
+    page = watch(PAIR, "", **CLIPBOARD)
+    page.keyboard.press("o")
+    for box, typed, pasted in ("#answer-text", "EP", "SD"), ("#yard-text", "3 3 2\n", PAIR[6:]):
+        page.fill(box, typed)
+        paste(page, pasted)
+        assert page.input_value(box) == typed + pasted
+
+
+@pytest.mark.parametrize(
+    "text, fault",
+    [
+        (TITLED.replace("..@..", "..@."), "Line 7: row 3 of 5 has 4 cells"),
+        (SMALL[6:], "Line 1: expected the size"),
+    ],
+)
+def test_a_pasted_grid_is_a_yard_however_faulty(text, fault, watch):
+    page = watch(PAIR, "", **CLIPBOARD)
+    paste(page, text)
+    paste(page, "EPSD")
+    assert page.inner_text("#fault").startswith(fault)
+
+
+def test_the_page_reads_every_untidy_yard_that_the_solver_does(watch):
+    page = watch(PAIR, "")
+    script = "async text => (await import('paste')).readYard(text)"
+    clean = {"size": 5, "cells": "2000100000000000000012000", "start": [2, 2]}
+    for form, data in UNTIDY.items():
+        if b"\0" not in data and "1252" not in form:  # A paste is text, in no encoding.
+            assert page.evaluate(script, data.decode()) == clean, form
+
+
+def test_an_answer_without_a_command_is_not_replayed_in_silence(watch):
+    page = watch(PAIR, "EPSD")
+    fill_in(page, SMALL, "nnpsd")
+    assert page.inner_text("#fault").startswith("The answer holds no command")
+    page.fill("#answer-text", "")
+    page.click("#replay")
+    assert page.inner_text("#title") == "Your yard: the answer holds no command"
