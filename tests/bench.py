@@ -14,12 +14,13 @@ import platform
 import re
 import sys
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Sequence
 
 import judge
 from benchmark import cases, compare, pairing, report, results, runner, tables
+from benchmark.outbox import Outbox
 from benchmark.results import Result, SavedRun
 from benchmark.trial import Trial
 
@@ -38,7 +39,7 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     source("--small", action="store_true", help="use the yards of size 7 to 16")
     source("--scale", action="store_true", help="generate nine families at sizes 100, 316, 1000")
     source("--compare", type=Path, nargs=2, metavar="FILE.json", help="compare two saved runs")
-    option("--only", default="", metavar="REGEX", help="run the yards whose names match")
+    option("--only", default="", metavar="REGEX", help="only the yards whose names match")
     option("--seeds", type=int, metavar="N", help="give the solver --seed 0 to N-1 in turn")
     option("--time-limit", type=float, metavar="SECONDS", help="pass this on to the solver")
     at_once_help = "run N trials at a time, each with --jobs 1"
@@ -63,7 +64,22 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--time-limit must be 0 or more")
     if options.report and not options.compare:
         parser.error("--report needs two saved runs: --compare OLD.json NEW.json")
+    if options.compare and (needless := options_for_running(options)):
+        parser.error(f"--compare runs no solver, so it has no use for {', '.join(needless)}")
     return options
+
+
+def options_for_running(options: argparse.Namespace) -> list[str]:
+    """Return what was given that only a run can use."""
+    given = {
+        "--seeds": options.seeds is not None,
+        "--time-limit": options.time_limit is not None,
+        "--parallel or --pairs": options.parallel is not None,
+        "--save": options.save,
+        "--json": options.json is not None,
+        f"the words '{' '.join(options.command)}'": options.command != SOLVER,
+    }
+    return [name for name, is_given in given.items() if is_given]
 
 
 def plan_trials(options: argparse.Namespace) -> list[Trial]:
@@ -100,22 +116,24 @@ def settings(options: argparse.Namespace) -> dict[str, object]:
     }
 
 
-def keep_if_better(trial: Trial, result: Result, commands: str, saved: dict[str, int]) -> None:
+def keep_if_better(
+    trial: Trial, result: Result, commands: str, saved: dict[str, int], outbox: Outbox
+) -> None:
     """Save a plan that beats the one beside its yard, and those saved while it ran."""
     record = saved.get(result.name, result.best)
     if trial.case.path and not result.fault and (record is None or result.operations < record):
-        judge.write_whole(trial.case.path.with_suffix(".plan"), commands + "\n")
+        outbox.write(trial.case.path.with_suffix(".plan"), commands + "\n")
         saved[result.name] = result.operations
 
 
-def save_run(options: argparse.Namespace, done: list[Result]) -> None:
+def save_run(options: argparse.Namespace, done: list[Result], outbox: Outbox) -> None:
     """Save the results so far. Failures alone, as of a mistyped solver, replace no earlier run."""
     if any(not result.fault for result in done) or not options.json.exists():
-        results.save(options.json, SavedRun(options.command, done, settings(options)))
+        outbox.write(options.json, results.text(SavedRun(options.command, done, settings(options))))
 
 
 def bench(options: argparse.Namespace) -> bool:
-    """Print each result as it arrives, and a summary however the run ends. Did all pass?"""
+    """Print each result as it arrives, and a summary however the run ends. Did all go well?"""
     trials = plan_trials(options)
     if options.json:
         inputs = [*options.command, *(trial.case.path for trial in trials if trial.case.path)]
@@ -123,31 +141,37 @@ def bench(options: argparse.Namespace) -> bool:
     began = time.monotonic()
     done: list[Result] = []
     saved: dict[str, int] = {}
-    print(tables.HEADING, flush=True)
+    outbox = Outbox()
+    is_read = judge.say(tables.HEADING)
     try:
         with closing(runner.outcomes(trials, options.parallel or 1)) as outcomes:
             for trial, result, commands in outcomes:
                 done.append(result)
                 first, *rest = tables.describe(result).split("\n")
                 pace = tables.progress(len(done), len(trials), time.monotonic() - began)
-                print(f"{first}  [{pace}]", *rest, sep="\n", flush=True)
+                is_read &= judge.say(f"{first}  [{pace}]", *rest)
                 if options.save:
-                    keep_if_better(trial, result, commands, saved)
+                    keep_if_better(trial, result, commands, saved, outbox)
                 if options.json:
-                    save_run(options, done)
+                    save_run(options, done, outbox)
+                if not (is_read or options.save or options.json):
+                    break  # Nobody would ever see the rest.
     finally:
-        print(*tables.summary(done), sep="\n")
-    return not any(result.fault for result in done)
+        is_saved = outbox.close()
+        judge.say(*tables.summary(done))
+    return is_saved and not any(result.fault for result in done)
 
 
-def compare_runs(paths: list[Path], page: Path | None) -> bool:
+def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) -> bool:
     """Print how two saved runs differ. Could they be compared, with no trial newly failing?"""
     if page:
         judge.check_output(page, "a report", report.is_report, paths)
     old, new = map(results.load, paths)
-    paired = pairing.pair(old.results, new.results)
+    paired = pairing.pair(old.results, new.results).narrowed(only)
+    if only.pattern and not any(paired):
+        raise judge.JudgeError("no yard matches")
     findings = list(compare.findings(old, new, paired))
-    print(*compare.table(paired), "", *findings, sep="\n")
+    judge.say(*compare.table(paired), "", *findings)
     if page and paired.matched:
         judge.write_whole(page, report.build(paired, findings, [path.name for path in paths]))
     return bool(paired.solved()) and not paired.broken()
@@ -157,15 +181,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run or compare, and return the exit status."""
     options = parse_options(argv)
     try:
-        passed = (
-            compare_runs(options.compare, options.report) if options.compare else bench(options)
-        )
+        if options.compare:
+            passed = compare_runs(options.compare, options.only, options.report)
+        else:
+            passed = bench(options)
     except (judge.JudgeError, OSError) as error:
-        print(f"bench: {error}", file=sys.stderr)
+        judge.complain(f"bench: {error}")
         return 1
     except KeyboardInterrupt:
-        with suppress(OSError):  # The terminal may be gone.
-            print("bench: interrupted", file=sys.stderr)
+        judge.complain("bench: interrupted")
         return 130
     return 0 if passed else 1
 

@@ -6,6 +6,7 @@ from __future__ import annotations
 import argparse
 import cmath
 import math
+import sys
 from collections import Counter
 from functools import partial
 from itertools import product
@@ -271,7 +272,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     options = parser.parse_args(argv)
     if options.size < 1:
         parser.error("the size must be at least 1")
-    print(generate(options.family, options.size, options.seed), end="")
+    judge.write(sys.stdout, generate(options.family, options.size, options.seed))
 
 
 if __name__ == "__main__":

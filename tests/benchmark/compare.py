@@ -5,48 +5,60 @@ from __future__ import annotations
 import shlex
 from itertools import product
 from random import Random
-from statistics import mean
 from typing import Iterable, Iterator, Sequence
 
-from benchmark.pairing import Pairing
+from benchmark.pairing import Pairing, mean_change
 from benchmark.results import Result, SavedRun
 from benchmark.tables import row, signed, totals
 
 SHUFFLES = 10_000
 DOUBT = 0.05  # a difference is beyond the noise if chance gives one as large less often than this
+LEAST_DOUBT = 0.001  # so many shuffles cannot measure a smaller chance
 FEWEST_PAIRS = 6  # with five, even a clean sweep happens by chance once in 16 times
 ROUNDING = 1e-9
 ORDINALS = "first", "second"
 
 
 def chance(changes: list[float]) -> float:
-    """Return how often the mean change is as large when each pair's runs are swapped at random."""
+    """Return how often the mean change is as large when each pair's runs are swapped at random.
+
+    Where there are too many ways to swap, a sample stands in, with the observed way among it.
+    """
     rng = Random(0)
     swaps: list[Sequence[int]]
     if 2 ** len(changes) <= SHUFFLES:
         swaps = list(product((1, -1), repeat=len(changes)))
     else:
         swaps = [rng.choices((1, -1), k=len(changes)) for _ in range(SHUFFLES)]
+        swaps.append([1] * len(changes))
     observed = abs(sum(changes)) - ROUNDING
     sums = [sum(sign * change for sign, change in zip(signs, changes)) for signs in swaps]
     return len([total for total in sums if abs(total) >= observed]) / len(swaps)
 
 
 def verdict(pairing: Pairing) -> str:
-    changes = [change for pairs in pairing.solved() for change in pairs.changes()]
+    changes = [change for pairs in pairing.solved() for change in pairs.log_ratios()]
     if not changes:
         return "No verdict: the two runs have no solved yard and seed in common."
     noun = "pair" if len(changes) == 1 else "pairs"
-    opening = f"{signed(mean(changes))} operations over {len(changes)} {noun}"
-    if len(changes) < FEWEST_PAIRS:
-        advice = "run both again with more --seeds, or on more yards"
-        return f"{opening}: too few to tell a gain from noise. That takes {FEWEST_PAIRS}: {advice}."
-    doubt = chance(changes)
+    opening = f"{signed(mean_change(changes))} operations over {len(changes)} {noun}"
+    differing = [change for change in changes if change]  # Swapping a tie shows nothing.
+    if not differing:
+        return f"{opening}: both runs have the same count in every pair."
+    if len(differing) < len(changes):
+        opening += f", {len(changes) - len(differing)} of them tied"
+    if len(differing) < FEWEST_PAIRS:
+        return (
+            f"{opening}: too few to tell a gain from noise. That takes {FEWEST_PAIRS} that differ: "
+            "run both again with more --seeds, or on more yards."
+        )
+    doubt = chance(differing)
     finding = "within the noise"
     if doubt < DOUBT:
-        way = "better" if mean(changes) < 0 else "worse"
+        way = "better" if sum(differing) < 0 else "worse"
         finding = f"the second run is {way}, beyond the noise"
-    return f"{opening}: {finding} (p = {doubt:.3f})."
+    shown = f"< {LEAST_DOUBT}" if doubt < LEAST_DOUBT else f"= {doubt:.3f}"
+    return f"{opening}: {finding} (p {shown})."
 
 
 def differences(old: SavedRun, new: SavedRun) -> Iterator[str]:
@@ -105,5 +117,5 @@ def table(pairing: Pairing) -> Iterator[str]:
     yield row("yard", "seeds", "first", "second", "first gap", "second gap", "change")
     for pairs in pairing.solved():
         counts = [round(count) for count in pairs.counts()]
-        percents = [*pairs.gaps(), mean(pairs.changes())]
+        percents = [*pairs.gaps(), pairs.change()]
         yield row(pairs.name, len(pairs.old), *counts, *map(signed, percents))

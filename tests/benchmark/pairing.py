@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+import math
+import re
 from statistics import mean
 from typing import NamedTuple
 
 from benchmark.results import Result, percent
+
+
+def mean_change(log_ratios: list[float]) -> float:
+    """Return the change in percent, by the geometric mean: a doubling and a halving cancel."""
+    return 100 * math.expm1(mean(log_ratios))
 
 
 class Pairs(NamedTuple):
@@ -15,9 +22,15 @@ class Pairs(NamedTuple):
     old: list[Result]
     new: list[Result]
 
-    def changes(self) -> list[float]:
-        """Return each seed's percent of operations gained."""
-        return [percent(new.operations, old.operations) for old, new in zip(self.old, self.new)]
+    def log_ratios(self) -> list[float]:
+        """Return each seed's log of new operations over old. A tidy yard's 0 counts as 1."""
+        return [
+            math.log(new.operations or 1) - math.log(old.operations or 1)
+            for old, new in zip(self.old, self.new)
+        ]
+
+    def change(self) -> float:
+        return mean_change(self.log_ratios())
 
     def counts(self) -> list[float]:
         """Return both runs' mean operations."""
@@ -47,6 +60,14 @@ class Pairing(NamedTuple):
             pairs.old.append(old)
             pairs.new.append(new)
         return [yards[key] for key in sorted(yards)]
+
+    def narrowed(self, names: re.Pattern[str]) -> Pairing:
+        """Return the trials whose names match. A pair may match by its name in either run."""
+        return Pairing(
+            [both for both in self.matched if any(names.search(one.name) for one in both)],
+            [result for result in self.only_old if names.search(result.name)],
+            [result for result in self.only_new if names.search(result.name)],
+        )
 
     def broken(self) -> list[Result]:
         """Return the new run's failures on trials that the old one passed."""

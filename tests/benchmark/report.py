@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from html import escape
 from pathlib import Path
-from statistics import mean
 from string import Template
 from typing import Sequence
 
@@ -26,7 +25,7 @@ def figure(run: str, results: list[Result], gap: float | None) -> str:
 
 def section(pairs: Pairs, names: Sequence[str]) -> str:
     figures = "".join(map(figure, names, (pairs.old, pairs.new), pairs.gaps()))
-    title = escape(f"{pairs.name}: {signed(mean(pairs.changes()))}")
+    title = escape(f"{pairs.name}: {signed(pairs.change())}")
     return f"<section><h2>{title}</h2>{figures}</section>"
 
 
@@ -36,7 +35,7 @@ def is_report(data: bytes) -> bool:
 
 def build(pairing: Pairing, findings: Sequence[str], names: Sequence[str]) -> str:
     """Return the page. The yards that changed most come first."""
-    yards = sorted(pairing.solved(), key=lambda pairs: -abs(mean(pairs.changes())))
+    yards = sorted(pairing.solved(), key=lambda pairs: -abs(pairs.change()))
     meanings = zip(PALETTE[1:], ("cleared", "filled", "acorns that stay"))
     return Template((HERE / "report.html").read_text("utf-8")).substitute(
         title=escape(" against ".join(names)),

@@ -10,7 +10,7 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from judge import JudgeError, write_whole
+from judge import JudgeError
 
 VERSION = 2
 READABLE = 1, 2
@@ -63,14 +63,14 @@ def percent(count: float, base: float) -> float:
     return 100 * (count - base) / max(base, 1)
 
 
-def save(path: Path, run: SavedRun) -> None:
+def text(run: SavedRun) -> str:
     document = {
         "version": VERSION,
         "command": run.command,
         "settings": run.settings,
         "results": [result._asdict() for result in run.results],
     }
-    write_whole(path, json.dumps(document, indent=1) + "\n")
+    return json.dumps(document, indent=1) + "\n"
 
 
 def parse(data: bytes) -> SavedRun:

@@ -39,7 +39,10 @@ def test_a_failed_save_leaves_the_old_plan_whole(folder, monkeypatch, capsys):
     monkeypatch.setattr(os, "fsync", fail)
     assert bench.main(["--yards", str(folder), "--save", "--", *printing("EPSD")]) == 1
     assert "No space left" in capsys.readouterr().err
-    assert sorted(path.name for path in folder.iterdir()) == ["pair-3.dat", "pair-3.plan"]
+    assert sorted(path.name for path in folder.iterdir() if path.is_file()) == [
+        "pair-3.dat",
+        "pair-3.plan",
+    ]
     assert (folder / "pair-3.plan").read_text() == "NEPSD\n"
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import bench
 from benchmark import results
+from benchmark.compare import SHUFFLES, chance
 from benchmark.results import Result, SavedRun
 from helpers import PAIR, TOOLS, printing
 
@@ -22,16 +23,16 @@ def trials(counts, **fields):
 def compare(tmp_path, capsys):
     """Compare two runs, each a file or a list of results. Return the status and the text."""
 
-    def compare(*runs):
+    def compare(*runs, options=()):
         paths = []
         for run in runs:
             if isinstance(run, list):
                 path = tmp_path / f"{len(paths)}.json"
-                results.save(path, SavedRun(["solver"], run, {}))
+                path.write_text(results.text(SavedRun(["solver"], run, {})))
                 run = path
             paths.append(str(run))
         capsys.readouterr()
-        return bench.main(["--compare", *paths]), "".join(capsys.readouterr())
+        return bench.main(["--compare", *paths, *options]), "".join(capsys.readouterr())
 
     return compare
 
@@ -50,9 +51,11 @@ def run_bench(folder, name, command, *options):
         ),
         ([4, 6, 3, 5, 7, 2, -1, 6], "is worse, beyond the noise"),
         ([-9, 6, -3, 5, -7, 2, 1, -6], "within the noise"),
-        ([0] * 8, "within the noise"),
+        ([0] * 8, "+0.00% operations over 8 pairs: both runs have the same count in every pair."),
+        ([-1] * 5 + [0] * 15, "over 20 pairs, 15 of them tied: too few to tell"),
+        ([-1] * 6 + [0] * 14, "better, beyond the noise (p = 0.031)"),
         ([-1] * 6, "better, beyond the noise (p = 0.031)"),
-        ([-1] * 20, "better, beyond the noise (p = 0.000)"),
+        ([-1] * 20, "better, beyond the noise (p < 0.001)"),
     ],
 )
 def test_a_comparison_tells_a_gain_from_noise(changes, finding, compare):
@@ -65,6 +68,37 @@ def test_too_few_pairs_get_advice_and_no_verdict(count, compare):
     status, text = compare(trials([1000] * count), trials([950] * count))
     assert status == 0 and "too few to tell" in text and "--seeds" in text
     assert "the noise" not in text
+
+
+def test_a_sample_of_shuffles_counts_the_observed_one():
+    assert chance([1.0] * 60) == 1 / (SHUFFLES + 1)
+
+
+def test_swapping_the_runs_mirrors_the_verdict(compare):
+    assert "+0.00% operations" in compare(trials([100, 200]), trials([200, 100]))[1]
+    first, second = trials([1000] * 7), trials([500] * 7)
+    assert "-50.00% operations over 7 pairs: the second run is better" in compare(first, second)[1]
+    assert "+100.00% operations over 7 pairs: the second run is worse" in compare(second, first)[1]
+
+
+def test_only_narrows_a_comparison(compare):
+    def run(count):
+        return trials([count]) + trials([1000], name="few-9", digest="b")
+
+    old = run(1000) + trials([1], name="alone-9", digest="c")
+    status, text = compare(old, run(900), options=["--only", "ring"])
+    assert status == 0 and "-10.00% operations over 1 pair:" in text
+    assert "few-9" not in text and "alone-9" not in text
+    assert compare(old, run(900), options=["--only", "star"]) == (1, "bench: no yard matches\n")
+
+
+@pytest.mark.parametrize(
+    "words", ["--json new.json", "--seeds 2", "--time-limit 0", "--pairs", "--save", "third.json"]
+)
+def test_a_comparison_names_an_option_that_it_cannot_use(words, compare, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        compare(FORMAT_1, FORMAT_1, options=words.split())
+    assert words.split()[0] in capsys.readouterr().err.partition("has no use for")[2]
 
 
 def test_namesakes_on_other_yards_do_not_pair(compare):
@@ -132,7 +166,7 @@ def test_a_run_in_format_1_pairs_by_name_seed_and_size(folder, compare):
     assert status == 0 and "+25.00% operations over 3 pairs" in text
     assert "The first run is in format 1" in text and "score unknown" in text
     assert "in the second run: far-3 (seed 0), far-3 (seed 1), far-3 (seed 2)" in text
-    assert "+0.00% operations over 6 pairs: within the noise" in compare(FORMAT_1, FORMAT_1)[1]
+    assert "+0.00% operations over 6 pairs: both runs have" in compare(FORMAT_1, FORMAT_1)[1]
 
 
 def test_a_crash_in_format_1_has_no_size_and_is_named_all_the_same(compare):

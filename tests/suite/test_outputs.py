@@ -25,7 +25,7 @@ def desk(folder, monkeypatch):
     (folder / "mine.svg").write_text("<svg><title>My drawing</title></svg>")
     (folder / "mine.json").write_text('{"my": "data"}')
     saved = results.SavedRun(["solver"], [results.Result("pair-3", size=3, operations=9)], {})
-    results.save(folder / "run.json", saved)
+    (folder / "run.json").write_text(results.text(saved))
     shutil.copy("run.json", "other-run.json")
 
 
@@ -108,3 +108,43 @@ def test_a_run_and_a_report_replace_earlier_ones(folder):
     assert save("run.json", printing("EPSD")) == 0
     assert results.load(folder / "run.json").results[0].operations == 4
     assert report("report.html") == 0 and files()["report.html"] != earlier
+
+
+@pytest.fixture
+def held_open(monkeypatch):
+    """Refuse to replace a file in this folder so many times, as Windows does while it is open."""
+
+    def held_open(times):
+        def replace(draft, path, replace=Path.replace):
+            if path.parent == Path.cwd() and next(refusals, False):
+                raise PermissionError(13, "Access is denied")
+            return replace(draft, path)
+
+        refusals = iter([True] * times)
+        monkeypatch.setattr(Path, "replace", replace)
+        monkeypatch.setattr(judge, "RETRY_PAUSES", [0] * len(judge.RETRY_PAUSES))
+
+    return held_open
+
+
+def test_a_file_that_is_open_for_a_moment_is_replaced_all_the_same(held_open):
+    held_open(3)
+    assert draw("run.svg") == 0 and b"4 operations" in files()["run.svg"]
+
+
+def test_a_run_outlasts_a_file_that_stays_open_and_its_results_are_kept(held_open, capsys):
+    held_open(1000)
+    before = files()
+    options = ["--yards", ".", "--only", "pair", "--seeds", "2", "--json", "run.json"]
+    assert bench.main([*options, "--", *printing("EPSD")]) == 1 and files() == before
+    spare = Path(capsys.readouterr().err.partition("it is kept in ")[2].strip())
+    assert [result.operations for result in results.load(spare).results] == [4, 4]
+
+
+def test_a_plan_that_cannot_be_saved_does_not_end_the_run_and_is_kept(held_open, capsys):
+    held_open(1000)
+    options = ["--yards", ".", "--only", "pair", "--seeds", "2", "--save"]
+    assert bench.main([*options, "--", *printing("EPSD")]) == 1
+    out, err = capsys.readouterr()
+    assert "total of 2 solved" in out and files()["pair-3.plan"].strip() == b"NEPSD"
+    assert Path(err.partition("it is kept in ")[2].strip()).read_text() == "EPSD\n"

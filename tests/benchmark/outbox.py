@@ -1,0 +1,35 @@
+"""Saves a run's files as it goes. One that cannot be written neither ends the run nor is lost."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+
+from judge import JudgeError, complain, write_whole
+
+
+class Outbox:
+    def __init__(self) -> None:
+        self.waiting: dict[Path, str] = {}  # the latest text of each file that could not be written
+
+    def write(self, path: Path, text: str) -> None:
+        self.waiting[path] = text
+        try:
+            write_whole(path, text)
+        except JudgeError:
+            return
+        del self.waiting[path]
+
+    def close(self) -> bool:
+        """Try the waiting files once more, or else put them elsewhere. Are all in their places?"""
+        are_in_place = True
+        for path, text in self.waiting.items():
+            try:
+                write_whole(path, text)
+            except JudgeError as error:
+                are_in_place = False
+                complain(f"bench: {error}")
+                spare = Path(tempfile.mkdtemp(prefix="nut-bench-"), path.name)
+                write_whole(spare, text)
+                complain(f"bench: it is kept in {spare}")
+        return are_in_place
