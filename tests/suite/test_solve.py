@@ -1,5 +1,6 @@
 """The solver as a library. Work budgets stand in for the clock."""
 
+import re
 from unittest import mock
 
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 import generate
 import prog
 from benchmark import cases
-from helpers import SMALL, TOOLS, first_plan, operations, sample, yards
+from helpers import PAIR, SMALL, TOOLS, first_plan, operations, sample, yards
 
 SAMPLES = sorted(path.stem for path in (TOOLS / "yards").glob("*.dat"))
 FAMILIES = [family for family in generate.FAMILIES if family != "nines"]  # Small ones are tidy.
@@ -87,6 +88,30 @@ def test_both_first_plans_are_flawless_without_the_final_check(text):
         grid, greedy = first_plan(text)
         for plan in greedy, prog.hasty_plan(grid, greedy.route[0]):
             assert operations(text, prog.spell(grid, plan.route)) == plan.cost
+
+
+def test_the_hasty_plan_leaves_the_acorns_of_its_heap_alone():
+    grid, greedy = first_plan(PAIR)
+    assert prog.spell(grid, prog.hasty_plan(grid, greedy.route[0]).route) == "EPSSDNNPSSD"
+
+
+def test_stops_that_undo_each_other_are_not_printed():
+    record = prog.Record(prog.parse_yard(PAIR))
+    stack, hole = record.grid.cell(1, 0), record.grid.cell(1, 1)
+    record.offer(prog.costed(record.grid, [record.start, stack, stack, stack, hole, stack, stack]))
+    assert record.commands() == "EPSD"
+
+
+@given(yards(), st.integers(), st.integers(0, 300), st.booleans())
+def test_no_printed_command_achieves_nothing(text, seed, iterations, in_haste):
+    record = prog.Record(prog.parse_yard(text))
+    if not in_haste:
+        prog.search(record, prog.Options(seed=seed, jobs=1, iterations=iterations))
+    elif record.grid.count_piles() <= 1:
+        return
+    commands = record.commands()
+    assert operations(text, commands) == len(commands)  # The judge saw none wasted.
+    assert not re.search("PD|DP|NS|SN|EW|WE|[^D]$", commands)
 
 
 @pytest.mark.parametrize("text", ["1\n0\n0\n@\n", "2\n0\n0\n..\n.@\n", "2\n5\n1\n23\n.@\n"])

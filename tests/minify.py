@@ -1,0 +1,70 @@
+#!/usr/bin/env python3
+"""Write a small copy of the solver, for a judge that limits the source: `minify.py small.py`.
+
+The copy has no comments or annotations, and short names. So it can also do without
+`from __future__`, and a judge may put lines of its own in front of it.
+"""
+
+from __future__ import annotations
+
+import argparse
+import ast
+import re
+import sys
+from pathlib import Path
+from typing import Sequence
+
+import python_minifier
+
+import judge
+
+__all__ = ["main"]
+
+PROG = Path(__file__).resolve().parents[1] / "prog.py"
+HEADING = "# A small copy of prog.py, an entry to It's Nut My Job."
+
+
+def without_future(source: str) -> str:
+    """Return source that needs no `from __future__`: the minifier leaves the types of fields."""
+    tree = ast.parse(source.replace("from __future__ import annotations", "", 1))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.AnnAssign):
+            node.annotation = ast.Constant(None)
+    return str(python_minifier.unparse(tree))
+
+
+def minified(source: str) -> str:
+    small: str = python_minifier.minify(
+        without_future(source),
+        remove_literal_statements=True,
+        hoist_literals=False,  # That would slow the hot loops.
+        rename_globals=True,
+        preserve_globals=["MAX_WORKERS"],
+        preserve_shebang=False,
+    )
+    small = small.encode("ascii", "backslashreplace").decode()  # as safe to re-encode as prog.py
+    # The solver knows its own file by the first statement, and the minifier puts others before it.
+    [opening] = re.findall("^__all__ = .*", source, re.MULTILINE)
+    return f"{HEADING}\n{opening}\n{small}\n"
+
+
+def is_copy(old: bytes) -> bool:
+    return old.startswith(HEADING.encode())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description="Write a small copy of prog.py.")
+    parser.add_argument("copy", type=Path, help="the file to write")
+    copy = parser.parse_args(argv).copy
+    try:
+        judge.check_output(copy, "a small copy", is_copy, [PROG])
+        judge.write_whole(copy, minified(PROG.read_text()))
+    except judge.JudgeError as error:
+        judge.complain(f"minify: {error}")
+        return 1
+    judge.say(f"{copy}: {copy.stat().st_size} bytes")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

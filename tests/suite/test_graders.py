@@ -1,0 +1,165 @@
+"""Graders and notebooks that load the file in ways of their own, and the small copy for them."""
+
+import builtins
+import dataclasses
+import io
+import os
+import re
+import sys
+from unittest import mock
+
+import pytest
+
+import minify
+import prog
+from helpers import PROG, SMALL, SOLVER, TOOLS, operations, run, sample, start
+
+QUICK = ["--iterations", "300"]
+PLAN = prog.solve(prog.parse_yard(SMALL), iterations=300, jobs=1) + "\n"
+# A copy of such a grader leaves a mark and ends at once, so that no test can multiply.
+WARY = """import os, sys
+if "--worker" in sys.argv:
+    open("copied", "w").close()
+    os._exit(0)
+os.sched_getaffinity = lambda _: range(2)
+"""
+
+
+def grade(source, folder, *arguments):
+    (folder / "grader.py").write_text(source)
+    result = run([sys.executable, "grader.py", *arguments], SMALL, cwd=folder)
+    assert not (folder / "copied").exists()
+    return result
+
+
+@pytest.fixture(scope="module")
+def small_copy(tmp_path_factory):
+    path = tmp_path_factory.mktemp("minified") / "small.py"
+    assert minify.main([str(path)]) == 0
+    return path
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "exec(SOURCE)",
+        "exec(compile(SOURCE, __file__, 'exec'))",
+        "exec(SOURCE, {'__name__': '__main__'})",
+    ],
+)
+def test_a_grader_that_runs_our_text_is_never_started_as_a_worker(line, tmp_path):
+    result = grade(f"{WARY}SOURCE = {PROG.read_text()!r}\n{line}", tmp_path, *QUICK)
+    assert (result.stdout, result.stderr) == (PLAN, "")
+
+
+def test_a_worker_starts_no_worker(monkeypatch):
+    monkeypatch.setattr("subprocess.Popen", mock.Mock())
+    assert prog.may_start_workers()
+    prog.Worker()
+    monkeypatch.setattr(os, "environ", prog.subprocess.Popen.call_args.kwargs["env"])
+    prog.Pool().hire(2, 1)
+    assert prog.subprocess.Popen.call_count == 1
+
+
+@pytest.mark.parametrize(
+    "loading",
+    [
+        "spec = util.spec_from_file_location('entry', PATH)\n"
+        "module = util.module_from_spec(spec); spec.loader.exec_module(module)\n"
+        "names = vars(module)",
+        "names = {}; exec(open(PATH).read(), names)",
+        "names = {'__name__': 'entry'}; exec(open(PATH).read(), names)",
+    ],
+    ids=["by path", "bare namespace", "named namespace"],
+)
+def test_it_works_without_an_entry_in_sys_modules(loading, tmp_path):
+    result = grade(
+        f"{WARY}from importlib import util\nPATH = {str(PROG)!r}\n{loading}\n"
+        "print(names['solve'](names['parse_yard'](sys.stdin.read()), iterations=300))",
+        tmp_path,
+    )
+    assert (result.stdout, result.stderr) == (PLAN, "")
+
+
+def test_a_yard_is_still_a_frozen_dataclass():
+    yard = prog.Yard(rows=(b"\0",), start=(0, 0))
+    assert dataclasses.asdict(yard) == {"rows": (b"\0",), "start": (0, 0), "warnings": ()}
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        yard.start = 1, 1
+
+
+def test_the_small_copy_takes_lines_in_front_and_runs_them_once(small_copy, tmp_path):
+    result = grade(WARY + small_copy.read_text(), tmp_path, *QUICK)
+    assert (result.stdout, result.stderr) == (PLAN, "")
+
+
+def test_the_small_copy_is_within_the_size_that_the_readme_states(small_copy):
+    stated = re.search(r"under ([\d,]+) bytes", (TOOLS.parent / "README.md").read_text("utf-8"))
+    assert small_copy.stat().st_size < int(stated[1].replace(",", "")) <= 65_536
+    assert small_copy.read_bytes().isascii() and "MAX_WORKERS=" in small_copy.read_text()
+
+
+@pytest.mark.parametrize("name", ["ring-060", "mixed-025"])
+def test_the_small_copy_gives_the_same_plan(name, small_copy):
+    options = ["--seed", "3", "--iterations", "8000"]
+    copy = run([sys.executable, small_copy, *options], sample(name))
+    assert (copy.stdout, copy.stderr) == (run([*SOLVER, *options], sample(name)).stdout, "")
+    assert operations(sample(name), copy.stdout)
+
+
+def test_the_small_copys_workers_start_and_work(small_copy):
+    script = """import os, pickle, sys, small
+os.sched_getaffinity = lambda _: range(2)
+killed, sent, dumps = [], [], pickle.dumps
+sys.addaudithook(lambda event, _: event == "os.kill" and killed.append(len(sent)))
+pickle.dumps = lambda order: sent.append(order) or dumps(order)
+small.solve(small.parse_yard(sys.stdin.read()), iterations=300)
+print(len(sent) > 2, set(killed) <= {len(sent)})  # More than greetings; no worker ended early.
+"""
+    result = run([sys.executable, "-c", script], SMALL, cwd=small_copy.parent)
+    assert (result.stdout, result.stderr) == ("True True\n", "")
+
+
+def test_the_small_copy_replaces_no_other_file(tmp_path):
+    (tmp_path / "mine.py").write_text("mine")
+    assert minify.main([str(tmp_path / "mine.py")]) == 1
+    assert (tmp_path / "mine.py").read_text() == "mine"
+
+
+@pytest.fixture
+def notebook(monkeypatch):
+    """Be a kernel: with arguments of its own, an empty stdin, and its own `input`."""
+
+    def notebook(answers):
+        monkeypatch.setattr(sys, "argv", ["kernel_launcher.py", "-f", "kernel.json"])
+        monkeypatch.setattr(sys, "stdin", io.StringIO())
+        monkeypatch.setattr(builtins, "input", mock.Mock(side_effect=answers))
+
+    return notebook
+
+
+def test_pasted_into_a_cell_it_asks_for_the_yard(notebook, capsys):
+    notebook(["3", "3", "2", "@2.", "...", ".1."])
+    exec(PROG.read_text(), {"__name__": "__main__"})
+    out, err = capsys.readouterr()
+    assert out == "EPSD\n" and "waiting for a yard" in err
+
+
+def test_a_notebook_with_nobody_to_ask_is_told_to_name_a_file(notebook, capsys):
+    notebook(NotImplementedError)
+    assert prog.main([]) == 1
+    assert "file's name" in capsys.readouterr().err
+
+
+def test_a_slip_in_our_own_arguments_is_still_refused(small_copy):
+    source = f"exec(open({str(small_copy)!r}).read())"
+    for python in [sys.executable, "-c", source], [sys.executable, "-"]:
+        assert run([*python, "--jobz", "1"], source).returncode == 2
+
+
+def test_a_silent_pipe_is_told_once_what_we_wait_for():
+    script = "import prog; prog.SILENCE = 0.05; prog.main(['--iterations', '300'])"
+    with start([sys.executable, "-c", script], "", cwd=PROG.parent) as process:
+        told = process.stderr.readline()
+        assert "waiting for a yard" in told and told == told.lower()
+        assert process.communicate(SMALL, timeout=30) == (PLAN, "")
