@@ -52,5 +52,5 @@ subprocess.Popen = refuse if RIG == "no-processes" else launch
 if RIG == "no-threads":
     threading.Thread.start = refuse
 elif RIG == "failing-search":
-    prog.race = refuse
+    prog.improve = refuse
 sys.exit(prog.main(sys.argv[2:]))

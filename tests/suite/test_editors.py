@@ -76,7 +76,7 @@ def test_a_program_without_any_streams_ends_quietly(monkeypatch):
 
 def test_it_heeds_the_gentle_stop_of_windows(monkeypatch, capsys, tmp_path):
     monkeypatch.setattr(prog.signal, "SIGBREAK", prog.signal.SIGABRT, raising=False)
-    monkeypatch.setattr(prog, "race", lambda *_: prog.signal.raise_signal(prog.signal.SIGBREAK))
+    monkeypatch.setattr(prog, "improve", lambda *_: prog.signal.raise_signal(prog.signal.SIGBREAK))
     (tmp_path / "small.dat").write_text(SMALL)
     assert prog.main([str(tmp_path / "small.dat"), "--jobs", "1"]) == 0
     assert capsys.readouterr().out == prog.solve(prog.parse_yard(SMALL), time_limit=0) + "\n"
@@ -89,8 +89,8 @@ def test_the_source_survives_any_encoding(path):
 
 @pytest.mark.parametrize("form", ["piped", "zipped", "copied"])
 def test_it_plans_for_the_cores_that_really_work(form, tmp_path):
-    call = "repeat_races(record, crew, budget)"
-    source = PROG.read_text().replace(call, f"tell(str(crew.cores)); {call}")
+    line = "enough = ENOUGH_PER_WIDTH"
+    source = PROG.read_text().replace(line, f"tell(str(crew.cores)); {line}")
     source = source.replace("count_cores())", "2)")
     (tmp_path / "small.dat").write_text(SMALL)
     (tmp_path / "copied").write_text(source)

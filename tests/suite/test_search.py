@@ -14,7 +14,7 @@ import judge
 import prog
 from helpers import SMALL, first_plan, operations, sample, untidy_yards
 
-MOVES = ["reverse", "shift", "ruin", "rebridge", "add_loop"]
+MOVES = ["reverse", "untangle", "shift", "ruin", "rebridge"]
 
 
 def shake(text, names, seed, steps):
@@ -45,38 +45,7 @@ def test_each_move_does_something(move):
     assert shake(sample("dense-012"), [move], 0, 300) > 0
 
 
-@settings(max_examples=60)
-@given(untidy_yards, st.integers(0, 2**32))
-def test_rewinding_puts_everything_back(text, seed):
-    grid, plan = first_plan(text)
-    tile = prog.Tile(grid, {0: plan.route})
-    moves, fresh = prog.Moves(tile, prog.Dice(seed)), prog.Tour(tile, prog.Dice(0))
-    for _ in range(5):
-        moves.sweep(list(moves.tour.all_stops()), 4, 2, prog.Budget())
-    moves.tour.rewind()
-
-    def books(tour):
-        lists = tour.neighbours.lists.items()
-        near = Counter((key, stop.cell) for key, stops in lists for stop in stops)
-        return tour.pieces(), tour.cost, tour.heights, tour.unpicked, tour.pile.rings, near
-
-    assert books(moves.tour) == books(fresh)
-
-
-@settings(max_examples=40)
-@given(untidy_yards, st.integers(1, 3), st.integers(0, 2**32))
-def test_melting_plots_never_makes_a_plan_worse(text, count, seed):
-    grid, plan = first_plan(text)
-    tiling = prog.cut(grid, plan.route, count, prog.Dice(seed))
-    for tile in tiling.tiles():
-        budget = prog.Budget(visits=300)
-        tile.pieces.update(prog.melt_plots(tile, prog.Cooling(9, 9, 2), prog.Dice(seed), budget))
-    cost, route = prog.glue(grid, tiling)
-    assert operations(text, prog.spell(grid, route)) == cost <= plan.cost
-
-
-@pytest.mark.parametrize("search", [prog.anneal, prog.melt_plots])
-def test_a_search_frees_its_tables_as_it_ends(search, monkeypatch):
+def test_a_search_frees_its_tables_as_it_ends(monkeypatch):
     def watched_tour(*arguments, make=prog.Tour):
         tour = make(*arguments)
         watches.append(weakref.ref(tour))
@@ -87,7 +56,7 @@ def test_a_search_frees_its_tables_as_it_ends(search, monkeypatch):
     tile = prog.Tile(grid, {0: plan.route})
     gc.disable()
     try:
-        search(tile, prog.Cooling(3, 1, 2), prog.Dice(0), prog.Budget(visits=200))
+        prog.anneal(tile, prog.Cooling(3, 1, 2), prog.Dice(0), prog.Budget(visits=200))
         assert [watch() for watch in watches] == [None]
     finally:
         gc.enable()
@@ -106,6 +75,24 @@ def test_long_walks_along_the_edge_count_as_work(monkeypatch):
     monkeypatch.setattr(prog, "TURNS", Turns(prog.TURNS))
     prog.solve(yard, iterations=2000, jobs=1)
     assert 0 < steps["taken"] <= 1.2 * 2000 * prog.STEPS_PER_VISIT
+
+
+def test_a_long_leg_finds_a_neighbour_that_is_too_far_for_a_plain_reversal():
+    stacks = {(x, y): 2 for x in (10, 30, 50) for y in range(0, 12, 2)}
+    grid, _ = first_plan(generate.yard_text(60, stacks, (0, 0)))
+
+    def column(x):
+        return [grid.cell(x, y) for y in range(12)]
+
+    crossed = [grid.cell(0, 0), *column(30)[:-1], *column(10), *column(50)[:-1]]
+
+    def cost_after(move):
+        moves = prog.Moves(prog.Tile(grid, {0: crossed}), prog.Dice(0))
+        for stop in list(moves.tour.all_stops()) * 50:
+            getattr(moves, move)(stop, 0)
+        return moves.tour.cost
+
+    assert cost_after("untangle") <= cost_after("reverse") - 20
 
 
 def test_a_pile_of_one_cell_grows_by_a_shifted_drop():

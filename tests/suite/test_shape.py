@@ -21,7 +21,7 @@ STEPS = {
 
 def greedy_shape(text):
     grid, (_, route) = first_plan(text)
-    return grid, prog.shape_of(grid, zip(route[1::2], route[2::2]))
+    return grid, prog.shape_of(grid, prog.trips_of(route))
 
 
 def assert_sound(grid, beads):
