@@ -1,4 +1,4 @@
-"""Make every property test seeded and independent of the machine's speed; share a yard."""
+"""Make every property test seeded and independent of the machine's speed; share fixtures."""
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,6 +13,18 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_plan_fails_its_check(request, monkeypatch):
+    """The solver then prints an earlier plan, which would hide the fault from most tests."""
+    import prog
+
+    def warn(message, warn=prog.warn):
+        assert "failed its check" not in message or request.node.get_closest_marker("spoils_a_plan")
+        warn(message)
+
+    monkeypatch.setattr(prog, "warn", warn)
 
 
 @pytest.fixture

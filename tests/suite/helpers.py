@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import subprocess
 import sys
 import time
@@ -88,9 +89,11 @@ def is_running(pid):
 
 
 def run(command, text="", **options):
-    return subprocess.run(
+    result = subprocess.run(
         command, input=text, capture_output=True, encoding="utf-8", timeout=60, **options
     )
+    assert not re.search("failed its check.*valueerror", result.stderr)
+    return result
 
 
 def start(command, text, **options):

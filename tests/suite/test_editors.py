@@ -89,8 +89,8 @@ def test_the_source_survives_any_encoding(path):
 
 @pytest.mark.parametrize("form", ["piped", "zipped", "copied"])
 def test_it_plans_for_the_cores_that_really_work(form, tmp_path):
-    line = "enough = ENOUGH_PER_WIDTH"
-    source = PROG.read_text().replace(line, f"tell(str(crew.cores)); {line}")
+    line = "shapes = find_shapes("
+    source = PROG.read_text().replace(line, f"tell(str(scheduler.cores)); {line}")
     source = source.replace("count_cores())", "2)")
     (tmp_path / "small.dat").write_text(SMALL)
     (tmp_path / "copied").write_text(source)

@@ -48,6 +48,7 @@ def test_little_memory_gets_an_answer_or_one_clear_line(mebibytes, huge):
         assert result.stderr == result.stderr.lower() and operations(huge, result.stdout)
 
 
+@pytest.mark.spoils_a_plan
 def test_a_plan_too_big_to_spell_gives_way_to_another(monkeypatch):
     def spell(*_):
         monkeypatch.undo()

@@ -17,9 +17,9 @@ seeds = st.integers(0, 2**32)
 @settings(max_examples=60)
 @given(untidy_yards, st.sampled_from([prog.melt, prog.shake]), seeds)
 def test_any_kick_gives_a_solution_of_the_cost_that_it_claims(text, kick, seed):
-    (grid, plan), dice = first_plan(text), prog.Dice(seed)
+    (grid, plan), rng = first_plan(text), prog.Rng(seed)
     for _ in range(3):
-        plan = kick(grid, plan, dice, prog.Budget())
+        plan = kick(grid, plan, rng, prog.Budget())
         assert operations(text, prog.spell(grid, plan.route)) == plan.cost
         assert all(grid.acorns[cell] >= picks for cell, picks in Counter(plan.route[1::2]).items())
 
@@ -27,9 +27,9 @@ def test_any_kick_gives_a_solution_of_the_cost_that_it_claims(text, kick, seed):
 @settings(max_examples=30)
 @given(untidy_yards, seeds)
 def test_kicks_never_make_a_plan_worse(text, seed):
-    (grid, plan), dice = first_plan(text), prog.Dice(seed)
+    (grid, plan), rng = first_plan(text), prog.Rng(seed)
     for _ in range(4):
-        kicked = prog.iterate(grid, plan, dice, prog.Budget(visits=1))
+        kicked = prog.iterate(grid, plan, rng, prog.Budget(visits=1))
         assert kicked.cost <= plan.cost
         plan = kicked
 
@@ -38,15 +38,15 @@ def test_kicks_never_make_a_plan_worse(text, seed):
 def test_each_kind_of_kick_shortens_a_greedy_plan(odds_of_melting, monkeypatch):
     monkeypatch.setattr(prog, "MELT_ODDS", odds_of_melting)
     grid, plan = first_plan(sample("stacks-025"))
-    assert prog.iterate(grid, plan, prog.Dice(0), prog.Budget(visits=3000)).cost < 0.9 * plan.cost
+    assert prog.iterate(grid, plan, prog.Rng(0), prog.Budget(visits=3000)).cost < 0.9 * plan.cost
 
 
 @settings(max_examples=300)
 @given(untidy_yards, st.integers(0, 6), seeds)
 def test_a_splice_leaves_one_pile_with_a_bead_for_every_acorn(text, radius, seed):
-    (grid, shape), dice = greedy_shape(text), prog.Dice(seed)
-    _, centre = dice.pick(shape.beads)
-    beads, bridges = prog.splice(grid, shape.beads, centre, radius, dice, prog.Budget())
+    (grid, shape), rng = greedy_shape(text), prog.Rng(seed)
+    _, centre = rng.pick(shape.beads)
+    beads, bridges = prog.splice(grid, shape.beads, centre, radius, rng, prog.Budget())
     assert_sound(grid, beads)
     assert {place for _, place in beads} >= set(bridges)
 
@@ -56,7 +56,7 @@ def test_a_splice_closes_a_horseshoe_at_its_other_end():
     grid = prog.Grid(prog.parse_yard(generate.yard_text(7, horseshoe, (3, 3))).rows)
     beads = prog.shape_of(grid, []).beads
     bottom, top = grid.cell(3, 6), grid.cell(3, 0)
-    spliced, bridges = prog.splice(grid, beads, bottom, 0, prog.Dice(0), prog.Budget())
+    spliced, bridges = prog.splice(grid, beads, bottom, 0, prog.Rng(0), prog.Budget())
     assert bridges == [top] and prog.priced(grid, spliced).trips() == [(bottom, top)]
 
 
@@ -69,11 +69,11 @@ def test_a_new_route_keeps_the_old_order_and_takes_a_new_trip_on_its_way():
 
 
 def test_idle_cores_give_the_leader_more_tries_and_the_luckiest_is_kept():
-    def luck(plan, dice, budget):
-        tries.append(plan.cost + dice.below(200) - 100)
+    def luck(plan, rng, budget):
+        tries.append(plan.cost + rng.below(200) - 100)
         return plan._replace(cost=tries[-1])
 
     tries = []
-    crew = prog.Crew(prog.Pool(), 8, prog.Dice(0))
-    [best] = crew.train(luck, [prog.Plan(1000, [])], prog.Budget())
+    scheduler = prog.Scheduler(prog.Pool(), 8, prog.Rng(0))
+    [best] = scheduler.train(luck, [prog.Plan(1000, [])], prog.Budget())
     assert len(set(tries)) == 8 and best.cost == min(tries) < 1000

@@ -32,12 +32,12 @@ def test_several_threads_get_their_plans_and_leave_stderr_alone(capfd):
     assert len(plans) == 1 and capfd.readouterr().err == "still here"
 
 
-@pytest.mark.parametrize("method", ["spawn", "forkserver"][: 1 + (os.name == "posix")])
-def test_a_script_needs_no_main_guard(method, tmp_path):
+def test_a_script_needs_no_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(
-        f"import multiprocessing, sys; sys.path.insert(0, {str(PROG.parent)!r}); import prog\n"
-        f"multiprocessing.set_start_method({method!r}, force=True)\n"
+        f"import sys; sys.path.insert(0, {str(PROG.parent)!r}); import prog\n"
+        "open('runs', 'a').write('x'); prog.count_cores = lambda: 2\n"
         f"print(prog.solve(prog.parse_yard({SMALL!r}), iterations=200))\n"
     )
-    result = run([sys.executable, tmp_path / "script.py"])
+    result = run([sys.executable, "script.py"], cwd=tmp_path)
     assert result.stderr == "" and operations(SMALL, result.stdout)
+    assert (tmp_path / "runs").read_text() == "x"

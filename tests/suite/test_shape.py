@@ -13,9 +13,9 @@ from helpers import first_plan, operations, sample, untidy_yards
 
 seeds = st.integers(0, 2**32)
 STEPS = {
-    "exchange": lambda string, heat, dice: prog.exchange(string.grid, string.beads, heat),
-    "hop": lambda string, heat, dice: prog.hop(string, heat),
-    "bend": lambda string, heat, dice: prog.bend(string, dice),
+    "exchange": lambda district, heat, rng: prog.exchange(district.grid, district.beads, heat),
+    "hop": lambda district, heat, rng: prog.hop(district, heat),
+    "bend": lambda district, heat, rng: prog.bend(district, rng),
 }
 
 
@@ -33,26 +33,26 @@ def assert_sound(grid, beads):
 
 @given(untidy_yards, st.lists(st.sampled_from(list(STEPS)), max_size=12), seeds)
 def test_any_run_of_steps_leaves_one_pile_inside_the_fence(text, names, seed):
-    (grid, (_, beads)), dice = greedy_shape(text), prog.Dice(seed)
+    (grid, (_, beads)), rng = greedy_shape(text), prog.Rng(seed)
     for name in names:
-        string = prog.String(grid, prog.mingled(grid, beads, dice))
-        beads = STEPS[name](string, dice.slack(5), dice)
+        district = prog.District(grid, prog.mingled(grid, beads, rng))
+        beads = STEPS[name](district, rng.slack(5), rng)
         assert_sound(grid, beads)
 
 
 @pytest.mark.parametrize("name", STEPS)
 def test_each_step_lowers_the_price_of_a_greedy_pile(name):
-    (grid, shape), dice = greedy_shape(sample("sparse-050")), prog.Dice(0)
+    (grid, shape), rng = greedy_shape(sample("sparse-050")), prog.Rng(0)
     beads = shape.beads
     for _ in range(5):
-        beads = STEPS[name](prog.String(grid, prog.mingled(grid, beads, dice)), 0, dice)
+        beads = STEPS[name](prog.District(grid, prog.mingled(grid, beads, rng)), 0, rng)
     assert prog.priced(grid, beads).price < shape.price
 
 
 @given(untidy_yards, st.sampled_from(["exchange", "bend"]), seeds)
 def test_cold_swaps_and_bends_never_raise_the_price(text, name, seed):
     grid, shape = greedy_shape(text)
-    beads = STEPS[name](prog.String(grid, shape.beads), 0, prog.Dice(seed))
+    beads = STEPS[name](prog.District(grid, shape.beads), 0, prog.Rng(seed))
     assert prog.priced(grid, beads).price <= shape.price
 
 
@@ -69,17 +69,17 @@ def test_a_bend_is_the_best_of_all_within_reach(points, seed):
         if {a - b, c - b} <= {0, *grid.steps}
     ]
     least = min(prog.priced(grid, list(zip(homes, string))).price for string in strings)
-    bent = prog.bend(prog.String(grid, list(zip(homes, places))), prog.Dice(seed))
+    bent = prog.bend(prog.District(grid, list(zip(homes, places))), prog.Rng(seed))
     assert prog.priced(grid, bent).price == least
 
 
 @given(untidy_yards, st.integers(2, 7), seeds)
 def test_districts_annealed_apart_still_make_one_pile(text, count, seed):
-    (grid, shape), dice = greedy_shape(text), prog.Dice(seed)
+    (grid, shape), rng = greedy_shape(text), prog.Rng(seed)
     beads = []
-    for string in prog.districts(grid, shape.beads, count, dice):
-        new = prog.anneal_beads(string, 9, 3, dice, prog.Budget(visits=len(string.beads))).beads
-        assert string.anchors <= {place for _, place in new}
+    for district in prog.districts(grid, shape.beads, count, rng):
+        new = prog.anneal_beads(district, 9, 3, rng, prog.Budget(visits=len(district.beads))).beads
+        assert district.anchors <= {place for _, place in new}
         beads += new
     assert_sound(grid, beads)
 
@@ -89,31 +89,31 @@ def test_the_largest_district_fits_its_lanes_even_if_every_bead_is_an_anchor():
     assert prog.MOST_GAIN * largest * (largest + 1) < 1 << (prog.LANE - 1)
     grid, shape = greedy_shape(generate.generate("mixed", 160))
     for seed in range(5):
-        strings = prog.districts(grid, shape.beads, 1, prog.Dice(seed))
-        assert max(len(string.beads) for string in strings) <= largest < grid.total
+        parts = prog.districts(grid, shape.beads, 1, prog.Rng(seed))
+        assert max(len(district.beads) for district in parts) <= largest < grid.total
 
 
 @given(untidy_yards, seeds)
-def test_a_shrunken_yards_shape_enlarges_to_a_sound_one(text, seed):
+def test_a_coarse_yards_shape_refines_to_a_sound_one(text, seed):
     grid, _ = first_plan(text)
-    level, dice = prog.Shrunken(grid), prog.Dice(seed)
+    level, rng = prog.Coarsening(grid), prog.Rng(seed)
     assert (level.grid.width, level.grid.total) == ((grid.width + 1) // 2, grid.total // 2)
-    small = prog.anneal_tree(level.grid, dice, prog.Budget(visits=50))
+    small = prog.anneal_tree(level.grid, rng, prog.Budget(visits=50))
     assert_sound(level.grid, small.beads)
-    assert_sound(grid, level.enlarge(small).beads)
+    assert_sound(grid, level.refine(small).beads)
 
 
-def test_shrinking_stops_before_a_stack_outgrows_its_byte():
+def test_coarsening_stops_before_a_stack_outgrows_its_byte():
     block = dict.fromkeys(product(range(64), repeat=2), 9)
     grid = prog.Grid(prog.parse_yard(generate.yard_text(240, block, (99, 99))).rows)
-    assert [max(level.grid.acorns) for level in prog.shrink(grid, 10**6)] == [18, 36, 72]
+    assert [max(level.grid.acorns) for level in prog.coarsen(grid, 10**6)] == [18, 36, 72]
 
 
 @given(untidy_yards, seeds)
 def test_a_shapes_plan_makes_exactly_its_trips(text, seed):
     grid, greedy = first_plan(text)
-    shape = prog.anneal_comb(grid, prog.Dice(seed), prog.Budget(visits=50))
-    cost, route = prog.shape_plan(grid, greedy.route[0], shape, prog.Dice(seed), prog.Budget())
+    shape = prog.anneal_comb(grid, prog.Rng(seed), prog.Budget(visits=50))
+    cost, route = prog.shape_plan(grid, greedy.route[0], shape, prog.Rng(seed), prog.Budget())
     assert operations(text, prog.spell(grid, route)) == cost
     trips = [(home, place) for home, place in shape.beads if home != place]
     assert sorted(zip(route[1::2], route[2::2])) == sorted(trips)
@@ -121,6 +121,6 @@ def test_a_shapes_plan_makes_exactly_its_trips(text, seed):
 
 def test_long_trips_are_routed_for_little_more_than_twice_their_price():
     grid, _ = first_plan(generate.generate("ring", 150))
-    shape = prog.anneal_tree(grid, prog.Dice(0), prog.Budget(visits=3000))
-    plan = prog.shape_plan(grid, grid.cell(0, 0), shape, prog.Dice(0), prog.Budget())
+    shape = prog.anneal_tree(grid, prog.Rng(0), prog.Budget(visits=3000))
+    plan = prog.shape_plan(grid, grid.cell(0, 0), shape, prog.Rng(0), prog.Budget())
     assert plan.cost < 1.03 * 2 * shape.price

@@ -49,19 +49,28 @@ def test_a_large_yards_shape_is_searched_even_on_a_small_budget(family, share):
     assert solved(text, iterations=15_000) < share * solved(text, time_limit=0)
 
 
-def test_a_search_that_is_interrupted_in_the_race_of_shapes_keeps_its_gains(monkeypatch):
-    def one_stage_only(*arguments, run_stage=prog.run_stage, **options):
-        monkeypatch.setattr(prog, "run_stage", mock.Mock(side_effect=KeyboardInterrupt))
-        return run_stage(*arguments, **options)
+def test_a_search_that_is_interrupted_in_the_last_stage_of_shapes_has_most_of_its_gain(monkeypatch):
+    def no_second_full_size_stage(grid, *arguments, run_stage=prog.run_stage):
+        if grid is record.grid:
+            monkeypatch.setattr(prog, "run_stage", mock.Mock(side_effect=KeyboardInterrupt))
+        return run_stage(grid, *arguments)
 
     text = generate.generate("ring", 200)
+    finished = solved(text, iterations=15_000)
     record = prog.Record(prog.parse_yard(text))
-    monkeypatch.setattr(prog, "run_stage", one_stage_only)
+    monkeypatch.setattr(prog, "run_stage", no_second_full_size_stage)
     with pytest.raises(KeyboardInterrupt):
         prog.search(record, prog.Options(jobs=1, iterations=15_000))
-    grid, greedy = first_plan(text)
-    unsearched = min(greedy, prog.hasty_plan(grid, record.start))
-    assert operations(text, record.commands()) < unsearched.cost
+    greedy = solved(text, time_limit=0)
+    gained = greedy - operations(text, record.commands())
+    assert gained > 0.8 * (greedy - finished) > 0  # The layout is most of what there is to gain.
+
+
+def test_a_record_gives_the_same_commands_every_time():
+    record = prog.Record(prog.parse_yard(SMALL))
+    prog.search(record, prog.Options(jobs=1, iterations=300))
+    best = record.best
+    assert record.commands() == record.commands() == prog.spell(record.grid, best.route)
 
 
 def test_no_comb_is_drawn_where_it_would_move_far_more_than_the_greedy_plan(monkeypatch):
@@ -143,6 +152,7 @@ def test_one_job_starts_no_process(monkeypatch):
     assert started == []
 
 
+@pytest.mark.spoils_a_plan
 def test_a_plan_that_fails_its_check_is_not_printed(monkeypatch, capfd):
     text = sample("mixed-012")
     monkeypatch.setattr(prog, "glue", lambda grid, _: prog.Plan(0, [grid.cell(0, 0)]))
