@@ -12,6 +12,7 @@ from benchmark.results import Result, SavedRun
 from helpers import PAIR, TOOLS, printing
 
 FORMAT_1 = TOOLS / "suite" / "data" / "run-format-1.json"  # saved by release 1.1
+FORMAT_2 = FORMAT_1.with_name("run-format-2.json")  # saved by release 1.2
 
 
 def trials(counts, **fields):
@@ -156,6 +157,16 @@ def test_a_run_in_format_1_opens_whole():
     assert len(run.results) == len(stored["results"]) == 9
     for row, result in zip(stored["results"], run.results):
         assert row.items() <= result._asdict().items()
+
+
+def test_a_run_in_format_2_opens_whole_and_compares(compare):
+    stored = json.loads(FORMAT_2.read_text())
+    run = results.load(FORMAT_2)
+    assert (run.command, run.settings) == (stored["command"], stored["settings"])
+    assert [result._asdict() for result in run.results] == stored["results"]
+    doubled = [result._replace(operations=2 * result.operations) for result in run.results]
+    status, text = compare(FORMAT_2, doubled)
+    assert status == 0 and "+100.00% operations over 4 pairs" in text
 
 
 def test_a_run_in_format_1_pairs_by_name_seed_and_size(folder, compare):
