@@ -84,13 +84,14 @@ def test_districts_annealed_apart_still_make_one_pile(text, count, seed):
     assert_sound(grid, beads)
 
 
-def test_the_largest_district_fits_its_lanes_even_if_every_bead_is_an_anchor():
-    largest = prog.MAX_DISTRICT
-    assert prog.MOST_GAIN * largest * (largest + 1) < 1 << (prog.LANE - 1)
-    grid, shape = greedy_shape(generate.generate("mixed", 160))
+def test_the_largest_district_fits_its_lanes_with_anchors_all_along_its_borders():
+    largest = 4 * prog.MAX_PART  # Cuts stray from their even shares.
+    assert prog.MOST_GAIN * largest * (4 * prog.MAX_SIZE + 1) < 1 << (prog.LANE - 1)
+    grid, shape = greedy_shape(generate.generate("mixed", 250))
     for seed in range(5):
         parts = prog.districts(grid, shape.beads, 1, prog.Rng(seed))
         assert max(len(district.beads) for district in parts) <= largest < grid.total
+        assert max(len(district.anchors) for district in parts) <= 4 * grid.width
 
 
 @given(untidy_yards, seeds)
