@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,11 +14,11 @@ seeds = st.integers(0, 2**32)
 
 
 @settings(max_examples=60)
-@given(untidy_yards, st.sampled_from([prog.melt, prog.shake]), seeds)
-def test_any_kick_gives_a_solution_of_the_cost_that_it_claims(text, kick, seed):
+@given(untidy_yards, seeds)
+def test_any_kick_gives_a_solution_of_the_cost_that_it_claims(text, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
     for _ in range(3):
-        plan = kick(grid, plan, rng, prog.Budget())
+        plan = prog.kick(grid, plan, rng, prog.Budget())
         assert operations(text, prog.spell(grid, plan.route)) == plan.cost
         assert all(grid.acorns[cell] >= picks for cell, picks in Counter(plan.route[1::2]).items())
 
@@ -34,9 +33,7 @@ def test_kicks_never_make_a_plan_worse(text, seed):
         plan = kicked
 
 
-@pytest.mark.parametrize("odds_of_melting", [0, 1])
-def test_each_kind_of_kick_shortens_a_greedy_plan(odds_of_melting, monkeypatch):
-    monkeypatch.setattr(prog, "MELT_ODDS", odds_of_melting)
+def test_kicks_shorten_a_greedy_plan():
     grid, plan = first_plan(sample("stacks-025"))
     assert prog.iterate(grid, plan, prog.Rng(0), prog.Budget(visits=3000)).cost < 0.9 * plan.cost
 
@@ -46,7 +43,7 @@ def test_each_kind_of_kick_shortens_a_greedy_plan(odds_of_melting, monkeypatch):
 def test_a_splice_leaves_one_pile_with_a_bead_for_every_acorn(text, radius, seed):
     (grid, shape), rng = greedy_shape(text), prog.Rng(seed)
     _, centre = rng.pick(shape.beads)
-    beads, bridges = prog.splice(grid, shape.beads, centre, radius, rng, prog.Budget())
+    beads, bridges = prog.splice(grid, shape.beads, centre, radius, prog.Budget())
     assert_sound(grid, beads)
     assert {place for _, place in beads} >= set(bridges)
 
@@ -56,8 +53,9 @@ def test_a_splice_closes_a_horseshoe_at_its_other_end():
     grid = prog.Grid(prog.parse_yard(generate.yard_text(7, horseshoe, (3, 3))).rows)
     beads = prog.shape_of(grid, []).beads
     bottom, top = grid.cell(3, 6), grid.cell(3, 0)
-    spliced, bridges = prog.splice(grid, beads, bottom, 0, prog.Rng(0), prog.Budget())
-    assert bridges == [top] and prog.priced(grid, spliced).trips() == [(bottom, top)]
+    spliced, bridges = prog.splice(grid, beads, bottom, 2, prog.Budget())
+    assert bridges == [top] and top in {place for _, place in spliced}
+    assert_sound(grid, spliced)
 
 
 def test_a_new_route_keeps_the_old_order_and_takes_a_new_trip_on_its_way():

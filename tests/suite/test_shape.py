@@ -35,7 +35,7 @@ def assert_sound(grid, beads):
 def test_any_run_of_steps_leaves_one_pile_inside_the_fence(text, names, seed):
     (grid, (_, beads)), rng = greedy_shape(text), prog.Rng(seed)
     for name in names:
-        district = prog.District(grid, prog.mingled(grid, beads, rng))
+        district = prog.District(grid, prog.mingled(grid, beads, 20, rng))
         beads = STEPS[name](district, rng.slack(5), rng)
         assert_sound(grid, beads)
 
@@ -45,7 +45,7 @@ def test_each_step_lowers_the_price_of_a_greedy_pile(name):
     (grid, shape), rng = greedy_shape(sample("sparse-050")), prog.Rng(0)
     beads = shape.beads
     for _ in range(5):
-        beads = STEPS[name](prog.District(grid, prog.mingled(grid, beads, rng)), 0, rng)
+        beads = STEPS[name](prog.District(grid, prog.mingled(grid, beads, 20, rng)), 0, rng)
     assert prog.priced(grid, beads).price < shape.price
 
 
@@ -99,7 +99,7 @@ def test_a_coarse_yards_shape_refines_to_a_sound_one(text, seed):
     grid, _ = first_plan(text)
     level, rng = prog.Coarsening(grid), prog.Rng(seed)
     assert (level.grid.width, level.grid.total) == ((grid.width + 1) // 2, grid.total // 2)
-    small = prog.anneal_tree(level.grid, rng, prog.Budget(visits=50))
+    small = prog.anneal_new(level.grid, prog.tree_trips, rng, prog.Budget(visits=50))
     assert_sound(level.grid, small.beads)
     assert_sound(grid, level.refine(small).beads)
 
@@ -113,7 +113,7 @@ def test_coarsening_stops_before_a_stack_outgrows_its_byte():
 @given(untidy_yards, seeds)
 def test_a_shapes_plan_makes_exactly_its_trips(text, seed):
     grid, greedy = first_plan(text)
-    shape = prog.anneal_comb(grid, prog.Rng(seed), prog.Budget(visits=50))
+    shape = prog.anneal_new(grid, prog.comb_trips, prog.Rng(seed), prog.Budget(visits=50))
     cost, route = prog.shape_plan(grid, greedy.route[0], shape, prog.Rng(seed), prog.Budget())
     assert operations(text, prog.spell(grid, route)) == cost
     trips = [(home, place) for home, place in shape.beads if home != place]
@@ -122,6 +122,6 @@ def test_a_shapes_plan_makes_exactly_its_trips(text, seed):
 
 def test_long_trips_are_routed_for_little_more_than_twice_their_price():
     grid, _ = first_plan(generate.generate("ring", 150))
-    shape = prog.anneal_tree(grid, prog.Rng(0), prog.Budget(visits=3000))
+    shape = prog.anneal_new(grid, prog.tree_trips, prog.Rng(0), prog.Budget(visits=3000))
     plan = prog.shape_plan(grid, grid.cell(0, 0), shape, prog.Rng(0), prog.Budget())
     assert plan.cost < 1.03 * 2 * shape.price
