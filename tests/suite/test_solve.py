@@ -80,6 +80,15 @@ def test_no_comb_is_drawn_where_it_would_move_far_more_than_the_greedy_plan(monk
     )
 
 
+def test_nor_does_the_race_of_shapes_draw_such_a_comb(monkeypatch):
+    monkeypatch.setattr(prog, "comb", lambda *_: pytest.fail("a comb was drawn"))
+    fields = {(x, y): 9 for x in (0, 1, 2, 17, 18, 19) for y in range(3)}
+    record = prog.Record(prog.parse_yard(generate.yard_text(20, fields, (9, 9))))
+    prog.offer_greedy(record, 60)
+    scheduler = prog.Scheduler(prog.Pool(), 2, prog.Rng(0))
+    assert prog.find_shapes(record, scheduler, prog.Budget(visits=3000))
+
+
 def test_two_lone_stacks_are_strung_out_towards_each_other():
     text = generate.yard_text(11, {(8, 0): 4, (9, 10): 4}, (4, 7))
     assert solved(text, iterations=5000) == 71
