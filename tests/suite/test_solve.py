@@ -89,6 +89,13 @@ def test_nor_does_the_race_of_shapes_draw_such_a_comb(monkeypatch):
     assert prog.find_shapes(record, scheduler, prog.Budget(visits=3000))
 
 
+def test_a_few_acorns_in_a_wide_yard_get_one_long_cooling(monkeypatch):
+    monkeypatch.setattr(prog, "first_plan", lambda *_: pytest.fail("a rival plan was drawn"))
+    monkeypatch.setattr(prog, "kick", lambda *_: pytest.fail("a kick took the cooling's time"))
+    text = generate.yard_text(300, {(0, 0): 2, (299, 0): 1, (0, 299): 1, (299, 299): 2}, (20, 5))
+    assert solved(text, iterations=20_000) == 3010 < solved(text, time_limit=0)
+
+
 def test_two_lone_stacks_are_strung_out_towards_each_other():
     text = generate.yard_text(11, {(8, 0): 4, (9, 10): 4}, (4, 7))
     assert solved(text, iterations=5000) == 71
