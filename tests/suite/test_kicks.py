@@ -43,7 +43,7 @@ def test_kicks_shorten_a_greedy_plan():
 def test_a_splice_leaves_one_pile_with_a_bead_for_every_acorn(text, radius, seed):
     (grid, shape), rng = greedy_shape(text), prog.Rng(seed)
     _, centre = rng.pick(shape.beads)
-    beads, bridges = prog.splice(grid, shape.beads, centre, radius, prog.Budget())
+    beads, bridges = prog.splice(grid, shape.beads, centre, radius, rng, prog.Budget())
     assert_sound(grid, beads)
     assert {place for _, place in beads} >= set(bridges)
 
@@ -53,8 +53,8 @@ def test_a_splice_closes_a_horseshoe_at_its_other_end():
     grid = prog.Grid(prog.parse_yard(generate.yard_text(7, horseshoe, (3, 3))).rows)
     beads = prog.shape_of(grid, []).beads
     bottom, top = grid.cell(3, 6), grid.cell(3, 0)
-    spliced, bridges = prog.splice(grid, beads, bottom, 2, prog.Budget())
-    assert bridges == [top] and top in {place for _, place in spliced}
+    spliced, bridges = prog.splice(grid, beads, bottom, 0, prog.Rng(0), prog.Budget())
+    assert bridges == [top] and prog.priced(grid, spliced).trips() == [(bottom, top)]
     assert_sound(grid, spliced)
 
 
