@@ -105,9 +105,8 @@ def draw(
         ("After", after, [kept, squares(filled, FILLED), cleared_after(cleared), walk]),
     ]
     width, height = 2 * MIN_PANEL + 3 * MARGIN, HEADING + MIN_PANEL + LEGEND
-    parts = [
+    parts = [  # With no size of its own, the picture fits any window.
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
-        f'width="{width * zoom:.0f}" height="{height * zoom:.0f}" '
         f'font-family="sans-serif" font-size="15" fill="{INK}">',
         f"<title>{escape(f'Before: {captions[0]}. After: {captions[1]}.')}</title>",
         f'<rect width="{width}" height="{height}" rx="8" fill="{PAPER}"/>',

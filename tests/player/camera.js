@@ -47,9 +47,19 @@ export class Camera {
     this.changed();
   }
 
+  middle(cell) {
+    return [(cell % this.size) + 0.5, Math.floor(cell / this.size) + 0.5];
+  }
+
+  /** Zoom, and look straight at a cell. */
+  closeIn(cell, factor) {
+    this.magnify(factor);
+    this.lookAt(...this.middle(cell));
+  }
+
   /** Move so that a cell is in sight, if it is not. */
   follow(cell) {
-    const [x, y] = [(cell % this.size) + 0.5, Math.floor(cell / this.size) + 0.5];
+    const [x, y] = this.middle(cell);
     const [left, top] = this.project(x, y);
     const { clientWidth, clientHeight } = this.canvas;
     if (left < 0 || top < 0 || left > clientWidth || top > clientHeight) this.lookAt(x, y);

@@ -11,15 +11,15 @@ export class Inspector {
   constructor(replay, jump) {
     this.replay = replay;
     this.jump = jump;
-    this.chosen = null; // by a click or a key: it stays when the pointer leaves
+    this.chosen = null; // by a click or a key: it stays, wherever the pointer goes
     this.cell = null; // on show
     this.steps = [];
     this.listed = null;
   }
 
-  /** Show the cell under the pointer; with null, the chosen one again. */
+  /** Show the cell under the pointer, unless one is chosen. */
   point(pointed) {
-    const cell = pointed ?? this.chosen;
+    const cell = this.chosen ?? pointed;
     if (cell !== this.cell) {
       this.cell = cell;
       this.steps = this.replay.stepsOn(cell);

@@ -2,18 +2,20 @@
 
 import { Camera } from "camera";
 import { Inspector } from "cellpanel";
-import { buttonItem, element } from "dom";
+import { element } from "dom";
 import { Loader } from "loader";
 import { DROP, Replay, WASTED } from "replay";
+import { summarise } from "summary";
 import { View } from "view";
 
 const SPEEDS = [2, 8, 30, 120, 500, 2000, 10000, 50000]; // commands a second
 const TAPE = 14; // commands shown on each side of the current one
 const PAN = 60; // pixels
+const ZOOM = 1.5; // times, for each press
 const CLICK = 5; // pixels that the pointer may slip in a click; more is a drag
 
 const camera = new Camera(element("yard"), redraw);
-const loader = new Loader(() => replay, open);
+const loader = new Loader(hold, open);
 let replay; // These four belong to the run on show.
 let view;
 let inspector;
@@ -34,7 +36,8 @@ function frame(now) {
     show(replay.step + Math.floor(steps));
     if (replay.step === replay.length) pause();
   }
-  view.draw(element("show-carries").checked ? carries : [], inspector.cell);
+  const chain = element("show-chain").checked ? replay.deepest() : [];
+  view.draw(element("show-carries").checked ? carries : [], chain, inspector.cell);
   frameWanted = false;
   if (clock) redraw();
 }
@@ -55,7 +58,8 @@ function showTape() {
 function show(step) {
   const before = replay.step;
   replay.seek(step);
-  if (replay.step !== before) camera.follow(replay.places[replay.step]);
+  if (replay.step !== before && element("follow").checked)
+    camera.follow(replay.places[replay.step]);
   element("slider").value = replay.step;
   element("operations").textContent = replay.step;
   element("piles").textContent = replay.piles;
@@ -71,6 +75,12 @@ function show(step) {
 function pause() {
   clock = null;
   element("play").textContent = "Play";
+}
+
+/** Pause, and return the run on show. */
+function hold() {
+  pause();
+  return replay;
 }
 
 function play() {
@@ -110,8 +120,8 @@ const BUTTONS = {
   "waste-back": () => jump(replay.nearest(WASTED, -1) ?? replay.step),
   touch: () => jump(inspector.nearest(1) ?? replay.step),
   "touch-back": () => jump(inspector.nearest(-1) ?? replay.step),
-  "zoom-in": () => camera.magnify(1.5),
-  "zoom-out": () => camera.magnify(1 / 1.5),
+  "zoom-in": () => camera.closeIn(inspector.chosen ?? replay.places[replay.step], ZOOM),
+  "zoom-out": () => camera.magnify(1 / ZOOM),
   fit: () => camera.magnify(0),
 };
 
@@ -142,6 +152,8 @@ const KEYS = {
   t: BUTTONS.touch,
   "shift t": BUTTONS["touch-back"],
   escape: () => choose(null),
+  f: () => element("follow").click(),
+  c: () => element("show-chain").click(),
   o: () => loader.show(),
 };
 
@@ -177,15 +189,6 @@ function markWaste() {
   for (const x of new Set(places)) pen.fillRect(x, 0, 3, 1);
 }
 
-function listCarries() {
-  const items = carries.map(({ pick, drop }) => {
-    const steps = drop - pick - 1;
-    const label = `${steps} step${steps === 1 ? "" : "s"}, from operation ${pick}`;
-    return buttonItem(label, () => jump(pick));
-  });
-  element("carries").replaceChildren(...items);
-}
-
 function refresh() {
   markWaste();
   redraw();
@@ -196,25 +199,24 @@ function open(run) {
   replay = new Replay(run);
   view = new View(element("yard"), replay, camera);
   inspector = new Inspector(replay, jump);
-  carries = replay.longestCarries(5);
+  carries = summarise(replay, jump);
   camera.frame(run.size);
   document.title = element("title").textContent = run.title;
   element("total").textContent = element("slider").max = replay.length;
-  element("wasted").textContent = replay.wasted.length;
   const tooSlow = SPEEDS.filter((speed) => 60 * speed < replay.length); // to end within a minute
   element("speed").selectedIndex = 0;
   changeSpeed(Math.max(1, tooSlow.length));
-  listCarries();
   markWaste();
   jump(0);
 }
 
-/** Pointing at a cell shows it, and a click or a tap chooses it. */
+/** Pointing at a cell shows it, and a click or a tap chooses it, or lets it go again. */
 function watchPointer(canvas) {
   const cellUnder = (event) => camera.cellAt(event.offsetX, event.offsetY);
   const point = (cell) => {
-    if (cell !== inspector.cell) redraw();
+    const before = inspector.cell;
     inspector.point(cell);
+    if (inspector.cell !== before) redraw();
   };
   let pressed;
   canvas.addEventListener("pointermove", (event) => point(cellUnder(event)));
@@ -224,7 +226,8 @@ function watchPointer(canvas) {
   });
   canvas.addEventListener("click", (event) => {
     const slip = Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY);
-    if (slip <= CLICK) choose(cellUnder(event));
+    const cell = cellUnder(event);
+    if (slip <= CLICK) choose(cell === inspector.chosen ? null : cell);
   });
 }
 
@@ -232,7 +235,7 @@ element("speed").append(...SPEEDS.map((speed) => new Option(`${speed}/s`)));
 open(JSON.parse(element("run").textContent));
 for (const [id, action] of Object.entries(BUTTONS)) element(id).addEventListener("click", action);
 element("slider").addEventListener("input", (event) => jump(Number(event.target.value)));
-element("show-carries").addEventListener("change", redraw);
+for (const id of ["show-carries", "show-chain"]) element(id).addEventListener("change", redraw);
 document.addEventListener("keydown", press);
 watchPointer(element("yard"));
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", refresh);

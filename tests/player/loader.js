@@ -2,44 +2,44 @@
 
 import { element } from "dom";
 import {
+  decode,
+  doubtAbout,
+  hasExtraRow,
   hasHeaderAndRow,
   looksLikeAnswer,
   looksLikeYard,
   readAnswer,
   readYard,
+  splitAnswer,
   YardError,
 } from "paste";
 
 const NO_COMMAND = "The answer holds no command: only the capitals N, E, S, W, P and D count";
-
-/** A file's text. Windows shells save UTF-16, with a mark in front. */
-async function textOf(file) {
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const isWide = bytes[0] === 0xff && bytes[1] === 0xfe;
-  return new TextDecoder(isWide ? "utf-16le" : "utf-8").decode(bytes);
-}
 
 /** A run's yard in the contest's format. */
 function yardText({ size, cells, start }, acorns, piles) {
   const at = start[1] * size + start[0];
   const marks = `${cells.slice(0, at)}@${cells.slice(at + 1)}`.replaceAll("0", ".");
   const rows = Array.from({ length: size }, (_, y) => marks.slice(y * size, (y + 1) * size));
-  return [size, acorns, piles, ...rows].join("\n");
+  return [`size ${size}`, `acorns ${acorns}`, `piles ${piles}`, ...rows].join("\n");
 }
 
-/** Is a paste into a box an edit of it? Not if it is a whole yard, or an answer in the yard's box. */
+/** Is a paste into a box an edit of it? Not if it is a whole yard, or a whole answer. */
 function isEdit(box, text) {
   if (looksLikeYard(text)) return box.id === "yard-text" && !hasHeaderAndRow(text);
-  return box.id === "answer-text" || !looksLikeAnswer(text);
+  const hasSelection = box.selectionStart < box.selectionEnd && box.id === "answer-text";
+  return hasSelection || !looksLikeAnswer(text);
 }
 
 export class Loader {
-  /** `current` gives the replay on show, and `open` shows another run. */
+  /** `current` pauses the replay on show and gives it, and `open` shows another run. */
   constructor(current, open) {
     this.current = current;
     this.open = open;
     this.dialog = element("loader");
     this.filled = new Set(); // the boxes that were given a whole text since the form opened
+    this.doubted = null; // the answer that we have asked about
+    element("answer-text").addEventListener("input", () => this.tell(""));
     element("load").addEventListener("click", () => this.show());
     element("cancel").addEventListener("click", () => this.dialog.close());
     element("replay").addEventListener("click", () => this.submit());
@@ -49,30 +49,60 @@ export class Loader {
     document.addEventListener("drop", (event) => this.drop(event));
   }
 
-  /** Open the form. It starts with the page's own yard, so that an answer alone is enough. */
+  /** Open the form with the run on show. Nothing else outlasts it, so Cancel changes nothing. */
   show() {
     if (this.dialog.open) return;
     const { run, total, firstPiles } = this.current();
-    element("yard-text").value ||= yardText(run, total, firstPiles);
-    element("fault").textContent = "";
+    element("yard-text").value = yardText(run, total, firstPiles);
+    element("answer-text").value = run.commands;
+    this.tell("");
     this.filled.clear();
     this.dialog.showModal();
   }
 
-  /** Put a text into the box where it belongs. */
+  tell(fault) {
+    this.doubted = null;
+    element("fault").textContent = fault;
+    element("replay").textContent = "Replay";
+  }
+
+  /** Ask about an answer that is mostly not commands, unless we just have. Did we ask? */
+  askAbout(answer) {
+    const doubt = doubtAbout(answer);
+    if (!doubt || answer === this.doubted) return false;
+    this.tell(doubt);
+    this.doubted = answer;
+    element("replay").textContent = "Replay anyway";
+    return true;
+  }
+
+  fill(id, text) {
+    element(id).value = text;
+    this.filled.add(id);
+  }
+
+  /** Put a text into the box where it belongs, or its two parts into theirs. */
   take(text, name = "") {
     this.show();
+    this.tell("");
     const isYard = /\.dat$/i.test(name) || (!/\.plan$/i.test(name) && looksLikeYard(text));
-    const box = element(isYard ? "yard-text" : "answer-text");
-    box.value = text;
-    this.filled.add(box);
+    const [yard, answer] = isYard ? splitAnswer(text) : ["", text];
+    if (isYard) this.fill("yard-text", yard);
+    if (answer || !isYard) this.fill("answer-text", answer);
     element("replay").focus(); // In a box, the next paste would be taken for an edit.
   }
 
-  /** Take a text, and replay once both a yard and an answer have come. */
+  /** Replay once both a yard and an answer have come. */
+  proceed() {
+    const answer = element("answer-text").value;
+    if (this.filled.size > 1) this.submit();
+    else if (!readAnswer(answer) && answer.trim()) this.tell(NO_COMMAND);
+    else if (this.filled.has("answer-text")) this.askAbout(answer);
+  }
+
   takeText(text) {
     this.take(text);
-    if (this.filled.size > 1) this.submit();
+    this.proceed();
   }
 
   async takeFiles(list) {
@@ -80,14 +110,14 @@ export class Loader {
     element("files").value = "";
     for (const file of files) {
       try {
-        this.take(await textOf(file), file.name);
+        this.take(decode(new Uint8Array(await file.arrayBuffer())), file.name);
       } catch {
         this.show();
-        element("fault").textContent = `Cannot read ${file.name}`;
+        this.tell(`Cannot read ${file.name}`);
         return;
       }
     }
-    if (this.filled.size > 1) this.submit();
+    this.proceed();
   }
 
   paste(event) {
@@ -108,19 +138,22 @@ export class Loader {
 
   submit() {
     try {
-      const yard = readYard(element("yard-text").value);
+      const text = element("yard-text").value;
+      const yard = readYard(text);
       const answer = element("answer-text").value;
       const commands = readAnswer(answer);
       if (answer.trim() && !commands) {
-        element("fault").textContent = NO_COMMAND;
+        this.tell(NO_COMMAND);
         return;
       }
+      if (this.askAbout(answer)) return;
       this.dialog.close();
       const title = commands ? "Your yard and answer" : "Your yard: the answer holds no command";
-      this.open({ title, ...yard, commands });
+      const warning = hasExtraRow(text) ? ` (only the first ${yard.size} rows count)` : "";
+      this.open({ title: title + warning, ...yard, commands });
     } catch (error) {
       if (!(error instanceof YardError)) throw error;
-      element("fault").textContent = error.message;
+      this.tell(error.message);
     }
   }
 }

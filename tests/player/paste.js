@@ -2,9 +2,11 @@
 // The solver's reading of a yard is the rule, and a test holds this one to it.
 
 const MAX_SIZE = 1000;
-const MAX_PREAMBLE = 10000; // characters above the grid; more is some other text
+const MAX_PREAMBLE = 10000; // characters above the grid, plus lines in all; more is some other text
 const HEADER = 3; // numbers: the size, the acorns and the piles
 const FILLER = /[\s,;|"']/g; // what typists and spreadsheets put between cells
+// biome-ignore lint/suspicious/noControlCharactersInRegex: no text file holds these
+const CONTROL = /[\x00-\x08\x0e-\x19]/;
 const AFTER_NUMBER = String.raw`(?:\.0+)?(?: ?[xX×] ?\d+)?(?: *(?:#|//|\().*)?`; // 5.0, 5x5, 5 # N
 const GROUPED_NUMBER = new RegExp(String.raw`(\d{1,12}(?:,\d{3}\b){0,3})${AFTER_NUMBER}`, "g");
 const PLAIN_NUMBER = new RegExp(String.raw`(\d{1,12})${AFTER_NUMBER}`, "g");
@@ -14,6 +16,17 @@ export class YardError extends Error {
   constructor(line, cause) {
     super(`Line ${line}: ${cause}`);
   }
+}
+
+/** A file's text, whether it is in UTF-16, UTF-8 or Windows-1252. */
+export function decode(bytes) {
+  const [first, second] = bytes;
+  let encoding = "utf-8";
+  if ((first === 0xff && second === 0xfe) || second === 0) encoding = "utf-16le";
+  else if ((first === 0xfe && second === 0xff) || first === 0) encoding = "utf-16be";
+  const text = new TextDecoder(encoding).decode(bytes, { stream: true }); // Half a last character goes.
+  const isOlder = encoding === "utf-8" && text.includes("\ufffd");
+  return isOlder ? new TextDecoder("windows-1252").decode(bytes) : text;
 }
 
 /** The lines that are not blank, each with its number and its cells. */
@@ -53,7 +66,7 @@ function divide(lines) {
   for (const [index, line] of lines.entries()) {
     if (isFirstRow(line, header)) return { header, rows: lines.slice(index) };
     preamble += `\n${line.line}`;
-    if (preamble.length > MAX_PREAMBLE) break;
+    if (preamble.length + line.number > MAX_PREAMBLE) break;
     header = headerIn(preamble);
   }
   return { header, rows: [] };
@@ -67,12 +80,14 @@ function checkRow({ number, cells }, name, size) {
   if (cells.length !== size) throw new YardError(number, `${name} has ${cells.length} cells`);
 }
 
-/** Return a yard's size, its cells as digits, and the squirrel's start. */
+/** Return a yard's size, its cells as digits, and the squirrel's start. Extra rows are left out. */
 export function readYard(text) {
   const lines = linesOf(text);
   const { header, rows } = divide(lines);
-  const end = (lines.at(-1)?.number ?? 0) + 1;
+  const end = lines.at(-1)?.number ?? 1;
   const top = rows[0]?.number ?? end;
+  const binary = lines.find(({ line, number }) => number <= top && CONTROL.test(line));
+  if (binary) throw new YardError(binary.number, "binary data, not a yard");
   if (header.length < HEADER) {
     throw new YardError(top, "expected the size, the acorns and the piles above the grid");
   }
@@ -83,7 +98,7 @@ export function readYard(text) {
   let start = null;
   for (let y = 0; y < size; y++) {
     const name = `row ${y + 1} of ${size}`;
-    if (!rows[y]) throw new YardError(end, `${name} is missing`);
+    if (!rows[y]) throw new YardError(end, `the yard ends here, and ${name} is missing`);
     checkRow(rows[y], name, size);
     for (const squirrel of rows[y].cells.matchAll(/@/g)) {
       if (start)
@@ -92,15 +107,37 @@ export function readYard(text) {
     }
   }
   if (!start) throw new YardError(rows[size - 1].number, "no squirrel (@); a yard has exactly one");
-  const extra = rows.slice(size).find(({ cells }) => /^[.@0-9]+$/.test(cells));
-  if (extra) throw new YardError(extra.number, `more than the ${size} rows of the header`);
   const marks = rows.slice(0, size).map(({ cells }) => cells);
   return { size, cells: marks.join("").replace(/[.@]/g, "0"), start };
+}
+
+/** Has a yard more rows than its header says? */
+export function hasExtraRow(text) {
+  const { header, rows } = divide(linesOf(text));
+  return rows.slice(header[0]).some(({ cells }) => /^[.@0-9]+$/.test(cells));
+}
+
+/** Part a text with a yard in it into that yard, and an answer above or below it, if any. */
+export function splitAnswer(text) {
+  const lines = text.split(/\r\n?|\n/);
+  const isCommands = (line) => /^[NESWPD\s]+$/.test(line) && readAnswer(line);
+  const isAnswer = (line) => isCommands(line) || (looksLikeAnswer(line) && !doubtAbout(line));
+  const answer = lines.filter(isAnswer).join("\n");
+  if (!looksLikeAnswer(answer)) return [text, ""];
+  return [lines.filter((line) => !isAnswer(line)).join("\n"), answer];
 }
 
 /** Return the characters that count; the judge skips the rest. */
 export function readAnswer(text) {
   return text.replace(/[^NESWPD]+/g, "");
+}
+
+/** Return why a text may be no answer at all, or "". */
+export function doubtAbout(text) {
+  const all = text.replace(/\s/g, "").length;
+  const commands = readAnswer(text).length;
+  if (2 * commands >= all) return "";
+  return `Is this an answer? Commands are only ${commands} of its ${all} characters`;
 }
 
 /** Does a text begin as a yard does: with a header, and then a row? */

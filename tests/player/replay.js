@@ -1,5 +1,7 @@
 // The contest's rules: what a run's commands do, and the yard after any number of them.
 
+import { deepestChain } from "flood";
+
 export const MOVE = 0;
 export const PICK = 1;
 export const DROP = 2;
@@ -20,8 +22,11 @@ export class Replay {
     this.effects = new Uint8Array(this.length + 1); // of the command that led to each step
     this.holding = new Uint8Array(this.length + 1);
     this.wasted = []; // the steps whose commands had no effect
-    this.carries = []; // the steps of each pick, and of its drop
+    this.carries = []; // each `from` a pick `to` its drop, with the `steps` between
+    this.walks = []; // the same with empty paws
+    this.spent = { handling: 0, loaded: 0, empty: 0 }; // operations
     this.record(start);
+    this.account();
     this.step = 0;
     this.heights = this.first.slice();
     this.labels = new Int32Array(size * size); // 1 + the first cell of each cell's pile, or 0
@@ -46,7 +51,6 @@ export class Replay {
       } else if (command === "D" && picked) {
         effects[step] = DROP;
         heights[cell]++;
-        this.carries.push({ pick: picked, drop: step });
         picked = 0;
       } else if (STEPS[command]) {
         const [east, south] = STEPS[command];
@@ -60,6 +64,25 @@ export class Replay {
       places[step] = y * size + x;
       holding[step] = picked ? 1 : 0;
     }
+    this.last = heights;
+  }
+
+  /** Divide the run at its picks and drops, and count where its operations go. */
+  account() {
+    let leg = { from: 0, steps: 0 };
+    for (let step = 1; step <= this.length; step++) {
+      const effect = this.effects[step];
+      if (effect === MOVE) {
+        leg.steps++;
+        this.spent[this.holding[step] ? "loaded" : "empty"]++;
+      } else if (effect !== WASTED) {
+        this.spent.handling++;
+        if (effect === DROP) this.carries.push({ ...leg, to: step });
+        else if (leg.steps) this.walks.push({ ...leg, to: step });
+        leg = { from: step, steps: 0 };
+      }
+    }
+    if (leg.steps && !this.holding[this.length]) this.walks.push({ ...leg, to: this.length });
   }
 
   /** Wind to a step, doing or undoing the picks and drops on the way. */
@@ -91,6 +114,7 @@ export class Replay {
       }
     };
     labels.fill(0);
+    this.chain = null;
     this.piles = 0;
     this.version = (this.version ?? 0) + 1;
     for (let seed = 0; seed < labels.length; seed++) {
@@ -139,7 +163,9 @@ export class Replay {
     return steps;
   }
 
-  longestCarries(count) {
-    return [...this.carries].sort((a, b) => b.drop - b.pick - (a.drop - a.pick)).slice(0, count);
+  /** The deepest chain of the judge's flood, at this step. */
+  deepest() {
+    this.chain ??= deepestChain(this.heights, this.size);
+    return this.chain;
   }
 }

@@ -48,7 +48,7 @@ export class View {
     }
   }
 
-  draw(carries, inspected) {
+  draw(carries, chain, inspected) {
     const { canvas, pen, camera } = this;
     canvas.width = canvas.clientWidth * devicePixelRatio;
     canvas.height = canvas.clientHeight * devicePixelRatio;
@@ -61,6 +61,7 @@ export class View {
     this.drawGround();
     const cells = this.scale >= DETAIL ? this.visibleCells() : [];
     this.drawOutlines(cells);
+    this.drawChain(chain);
     this.drawTrail();
     carries.forEach((carry, index) => {
       this.drawCarry(carry, index + 1);
@@ -158,6 +159,14 @@ export class View {
     }
   }
 
+  /** A line through the cells of the flood's deepest chain. */
+  drawChain(chain) {
+    const trace = (pen) => {
+      for (const cell of chain) pen.lineTo(...this.middle(cell));
+    };
+    this.stroke("alarm", Math.max(1.5, this.scale / 5), trace, 1.5);
+  }
+
   drawTrail() {
     const { step, places, holding } = this.replay;
     const width = Math.max(1.2, Math.min(3, this.scale / 10));
@@ -172,10 +181,10 @@ export class View {
   }
 
   /** An arrow from a carry's pick to its drop, with its rank beside the shaft. */
-  drawCarry({ pick, drop }, rank) {
+  drawCarry({ from, to }, rank) {
     const { pen } = this;
-    const [x, y] = this.middle(this.replay.places[pick]);
-    const [toX, toY] = this.middle(this.replay.places[drop]);
+    const [x, y] = this.middle(this.replay.places[from]);
+    const [toX, toY] = this.middle(this.replay.places[to]);
     const back = Math.atan2(y - toY, x - toX);
     pen.setLineDash([6, 4]);
     this.stroke(

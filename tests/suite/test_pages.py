@@ -148,6 +148,7 @@ def test_the_report_shows_two_piles_side_by_side(visit, folder):
     assert old.evaluate("image => image.naturalWidth") == 3
     assert old.get_attribute("src") != new.get_attribute("src")
     assert old.bounding_box()["y"] == new.bounding_box()["y"]
+    assert page.inner_text("p >> nth=0").startswith("-33.33% operations over 2 pairs")
 
 
 def cell_facts(page):
@@ -223,3 +224,92 @@ def test_space_presses_the_button_in_focus_and_does_nothing_else(watch):
     page.focus("#step")
     page.keyboard.press("Space")
     assert step(page) == 1 and page.inner_text("#play") == "Play"
+
+
+def test_the_summary_says_where_the_operations_go(watch):
+    page = watch(PAIR, "NEPSDDSPENDNWW")
+    names = "trips", "handling", "loaded", "empty", "wasted"
+    assert [page.inner_text(f"#{name}") for name in names] == ["2", "4", "3", "5", "2"]
+    walks = page.locator("#walks button")
+    assert walks.all_inner_texts()[:2] == ["3 steps, from operation 11", "1 step, from operation 0"]
+    walks.first.click()
+    assert step(page) == 11
+
+
+@pytest.mark.parametrize("name", ["dense-012", "blobs-060"])
+def test_the_deepest_chain_is_the_judges_and_can_be_shown(name, watch):
+    commands = (TOOLS / "yards" / f"{name}.plan").read_text().strip()
+    page = watch(sample(name), commands)
+    end = judge.replay(judge.parse(sample(name).encode()), commands)
+    assert page.inner_text("#depth") == str(judge.depth(end)) and page.is_hidden("#too-deep")
+    plain = drawing(page)
+    page.check("#show-chain")
+    assert drawing(page) != plain
+
+
+def test_a_pile_that_would_get_no_score_is_pointed_out(watch):
+    block = {(x, y): 1 for x in range(32) for y in range(32)}
+    page = watch(generate.yard_text(33, block, (32, 32)), "")
+    assert page.inner_text("#depth") == "1024" and page.is_visible("#too-deep")
+
+
+def place_in_the_middle(page):
+    page.hover("#play")
+    page.hover("#yard")
+    return page.inner_text("#cell-place")
+
+
+def test_zooming_in_goes_to_the_squirrel_who_is_followed_only_on_request(watch):
+    page = watch(generate.yard_text(61, {}, (15, 15)), "E" * 30)
+    for _ in range(4):
+        page.keyboard.press("+")
+    assert place_in_the_middle(page) == "x 15, y 15"
+    page.uncheck("#follow")
+    seek(page, 30)
+    assert place_in_the_middle(page) == "x 15, y 15"
+    page.check("#follow")
+    seek(page, 29)
+    assert place_in_the_middle(page) == "x 44, y 15"
+
+
+def test_zooming_in_prefers_the_chosen_cell(watch):
+    page = watch(generate.yard_text(61, {}, (15, 15)), "")
+    for key in "ddds++++":
+        page.keyboard.press(key)
+    page.keyboard.press("Escape")
+    assert place_in_the_middle(page) == "x 18, y 16"
+
+
+def test_a_clicked_cell_stays_while_the_pointer_crosses_others(watch):
+    page = watch(PAIR, "EPSD")
+    page.click("#yard")
+    box = page.locator("#yard").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 20)
+    assert page.inner_text("#cell-place") == "x 1, y 1"
+
+
+@pytest.mark.parametrize("width", [360, 412, 760])
+def test_the_buttons_stay_where_they_are_during_play(width, watch):
+    commands = (TOOLS / "yards" / "thrown-200.plan").read_text().strip()
+    page = watch(sample("thrown-200"), commands, viewport={"width": width, "height": 800})
+    places = []
+    for to in 0, 9, 12_345, len(commands) - 1, len(commands):
+        seek(page, to)
+        places.append(page.locator("#play").bounding_box())
+    assert places == places[:1] * 5
+
+
+def test_opening_the_form_pauses_the_play(watch):
+    page = watch(PAIR, "EW" * 5000)
+    page.keyboard.press("Space")
+    page.keyboard.press("o")
+    assert page.inner_text("#play") == "Play"
+
+
+def test_the_drawing_of_a_large_yard_fits_the_window(visit, tmp_path):
+    start = judge.parse(sample("thrown-200").encode())
+    path = tmp_path / "run.svg"
+    path.write_text(judge.illustrate(path, "", start, ""))
+    page = visit(path, viewport={"width": 900, "height": 600})
+    box = page.evaluate("document.querySelector('rect').getBoundingClientRect().toJSON()")
+    assert 850 < box["right"] <= 900.5 and box["bottom"] <= 600

@@ -6,10 +6,11 @@ import pytest
 
 from browsing import HOSTILE, assert_agrees_with_the_judge, fill_in, seek, step
 from helpers import PAIR, SMALL, sample
-from test_reader import UNTIDY
+from readings import EXTRA, REFUSED, UNTIDY
 
 CLIPBOARD = {"permissions": ["clipboard-read", "clipboard-write"]}
 TITLED = "NEW YARD, SEPT 7\n" + SMALL
+TRACEBACK = 'Traceback (most recent call last):\n  File "prog.py", line 1\nNameError: x'
 
 
 def paste(page, text):
@@ -58,7 +59,7 @@ def test_an_answer_pasted_anywhere_runs_on_the_pages_own_yard(watch):
         clipboardData.setData("text", "EPSD");
         document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
     }""")
-    assert page.input_value("#yard-text") == PAIR.strip()
+    assert page.input_value("#yard-text") == "size 3\nacorns 3\npiles 2\n@2.\n...\n.1."
     page.click("#replay")
     page.keyboard.press("End")
     assert_agrees_with_the_judge(page, PAIR, "EPSD")
@@ -72,10 +73,9 @@ def test_an_answer_pasted_anywhere_runs_on_the_pages_own_yard(watch):
         ("1001" + PAIR[1:], "Line 4: the size must be from 1 to 1000, not 1001"),
         (PAIR.replace("...", ".<b>"), 'Line 5: unknown character "<" in cell 2'),
         (PAIR.replace("...", ".."), "Line 5: row 2 of 3 has 2 cells"),
-        (PAIR[:-4], "Line 6: row 3 of 3 is missing"),
+        (PAIR[:-4], "Line 5: the yard ends here, and row 3 of 3 is missing"),
         (PAIR.replace("...", "@.."), "Line 5: a second squirrel"),
         (PAIR.replace("@", "."), "Line 6: no squirrel"),
-        (PAIR + "...", "Line 7: more than the 3 rows"),
     ],
 )
 def test_a_faulty_yard_is_named_by_its_line_and_nothing_is_lost(text, fault, watch):
@@ -88,6 +88,7 @@ def test_a_faulty_yard_is_named_by_its_line_and_nothing_is_lost(text, fault, wat
 def test_typing_in_the_form_does_not_work_the_player(watch):
     page = watch(PAIR, "NEPSD")
     page.keyboard.press("o")
+    page.fill("#answer-text", "")
     page.locator("#answer-text").press_sequentially("x WSD")
     assert page.input_value("#answer-text") == "x WSD" and step(page) == 0
 
@@ -96,7 +97,7 @@ def test_typing_in_the_form_does_not_work_the_player(watch):
 @pytest.mark.parametrize("texts", [(SMALL, "NNPSD"), ("NNPSD", SMALL), (TITLED, "go: NNPSD")])
 def test_two_pastes_in_either_order_give_the_replay(texts, keys, watch):
     page = watch(PAIR, "", **CLIPBOARD)
-    for _ in range(2):  # The second time, the form still holds the texts of the first.
+    for _ in range(2):  # The second time, the form opens with the run of the first.
         for key in keys:
             page.keyboard.press(key)
         for text in texts:
@@ -129,13 +130,76 @@ def test_a_pasted_grid_is_a_yard_however_faulty(text, fault, watch):
     assert page.inner_text("#fault").startswith(fault)
 
 
-def test_the_page_reads_every_untidy_yard_that_the_solver_does(watch):
+def test_the_page_reads_and_refuses_the_yards_that_the_solver_does(watch):
     page = watch(PAIR, "")
-    script = "async text => (await import('paste')).readYard(text)"
+    script = """async bytes => {
+        const { decode, hasExtraRow, readYard } = await import("paste");
+        const text = decode(new Uint8Array(bytes));
+        try {
+            return [readYard(text), hasExtraRow(text)];
+        } catch (error) {
+            return error.message;
+        }
+    }"""
     clean = {"size": 5, "cells": "2000100000000000000012000", "start": [2, 2]}
-    for form, data in UNTIDY.items():
-        if b"\0" not in data and "1252" not in form:  # A paste is text, in no encoding.
-            assert page.evaluate(script, data.decode()) == clean, form
+    for form, data in {**UNTIDY, **EXTRA}.items():
+        assert page.evaluate(script, list(data)) == [clean, form in EXTRA], form
+    for form, (data, line, _) in REFUSED.items():
+        assert page.evaluate(script, list(data)).startswith(f"Line {line}: "), form
+
+
+def test_an_extra_row_is_left_out_with_a_word(watch):
+    page = watch(PAIR, "")
+    fill_in(page, SMALL + "42", "NNPSD")
+    assert page.inner_text("#title").endswith("(only the first 5 rows count)")
+
+
+@pytest.mark.parametrize("stray", ["Hello World", TRACEBACK])
+def test_a_stray_paste_is_asked_about_and_cancel_changes_nothing(stray, watch):
+    page = watch(PAIR, "EPSD", **CLIPBOARD)
+    seek(page, 2)
+    paste(page, stray)
+    assert page.inner_text("#fault").startswith("Is this an answer?")
+    page.click("#cancel")
+    assert (step(page), page.inner_text("#total")) == (2, "4")
+    page.click("#load")
+    assert (page.input_value("#answer-text"), page.inner_text("#fault")) == ("EPSD", "")
+
+
+def test_a_doubtful_answer_runs_only_when_asked_again(watch):
+    page = watch(PAIR, "EPSD")
+    fill_in(page, PAIR, "Hello World")
+    assert page.inner_text("#fault").endswith("only 1 of its 10 characters")
+    assert (page.inner_text("#replay"), page.inner_text("#total")) == ("Replay anyway", "4")
+    page.click("#replay")
+    assert page.inner_text("#total") == "1"
+
+
+def test_a_cancelled_yard_is_gone(watch):
+    page = watch(PAIR, "", **CLIPBOARD)
+    paste(page, SMALL)
+    page.click("#cancel")
+    paste(page, "EPSD")
+    page.click("#replay")
+    page.keyboard.press("End")
+    assert_agrees_with_the_judge(page, PAIR, "EPSD")
+
+
+def test_a_second_answer_in_the_box_replaces_the_first(watch):
+    page = watch(PAIR, "NEPSD", **CLIPBOARD)
+    page.keyboard.press("o")
+    for answer in "EPSD", "ESSPND":
+        page.click("#answer-text")
+        paste(page, answer)
+        assert page.input_value("#answer-text") == answer
+
+
+@pytest.mark.parametrize("text", [SMALL + "NNPSD", "NNPSD\n" + SMALL, TITLED + "\nNNP\nSD\n"])
+def test_one_paste_may_hold_a_yard_and_its_answer(text, watch):
+    page = watch(PAIR, "", **CLIPBOARD)
+    paste(page, text)
+    page.keyboard.press("End")
+    assert_agrees_with_the_judge(page, SMALL, "NNPSD")
 
 
 def test_an_answer_without_a_command_is_not_replayed_in_silence(watch):
