@@ -9,8 +9,7 @@ python3 tests/bench.py --compare old.json new.json --report report.html
 from __future__ import annotations
 
 import argparse
-import os
-import platform
+import math
 import re
 import sys
 import time
@@ -19,22 +18,25 @@ from pathlib import Path
 from typing import Sequence
 
 import judge
-from benchmark import cases, compare, pairing, report, results, runner, tables
+from benchmark import cases, compare, pairing, report, results, runner, settings, tables
 from benchmark.outbox import Outbox
 from benchmark.results import Result, SavedRun
-from benchmark.trial import Trial
+from benchmark.trial import Trial, is_too_deep
 
 __all__ = ["main"]
 
 SOLVER = [sys.executable, str(Path(__file__).resolve().parents[1] / "prog.py")]
 LEEWAY = 10.0  # seconds that a solver may take beyond a time limit that fills the minute
+CORE_VISITS = 900_000  # about what one core gets done on the contest's yard in the default time
 
 
-def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description="Benchmark a solver on many yards.")
     option = parser.add_argument
     source = parser.add_mutually_exclusive_group().add_argument
-    source("--yards", type=Path, default=cases.YARDS, metavar="FOLDER", help="of .dat files")
+    yards_help = "a yard's file, or a folder of .dat files; may be repeated"
+    source("--yards", type=Path, action="append", metavar="PATH", help=yards_help)
+    source("--contest", action="store_true", help="use the twins of the contest's yard")
     source("--tiny", action="store_true", help="use the tiny yards with proven optima")
     source("--small", action="store_true", help="use the yards of size 7 to 16")
     source("--scale", action="store_true", help="generate nine families at sizes 100, 316, 1000")
@@ -42,6 +44,10 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     option("--only", default="", metavar="REGEX", help="only the yards whose names match")
     option("--seeds", type=int, metavar="N", help="give the solver --seed 0 to N-1 in turn")
     option("--time-limit", type=float, metavar="SECONDS", help="pass this on to the solver")
+    option("--iterations", type=int, metavar="N", help="pass this on to the solver")
+    option("--any-depth", action="store_true", help="pass this on, and accept a deep pile")
+    cores_help = f"simulate K cores: plan for them, by default with {CORE_VISITS} iterations each"
+    option("--cores", type=int, metavar="K", help=cores_help)
     at_once_help = "run N trials at a time, each with --jobs 1"
     option("--parallel", type=int, metavar="N", help=at_once_help)
     option("--pairs", action="store_const", const=2, dest="parallel", help="--parallel 2")
@@ -51,21 +57,29 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     option("command", nargs="*", default=SOLVER, help="the solver, after --; default: prog.py")
     # These abbreviations of --pairs are older than --parallel.
     option("--p", "--pa", action="store_const", const=2, dest="parallel", help=argparse.SUPPRESS)
+    # And these of --compare are older than --contest and --cores.
+    source("--c", "--co", type=Path, nargs=2, dest="compare", help=argparse.SUPPRESS)
+    return parser
+
+
+def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = make_parser()
     options = parser.parse_args(argv)
     try:
         options.only = re.compile(options.only)
     except re.error as error:
         parser.error(f"--only is not a regular expression: {error}")
-    if options.seeds is not None and options.seeds < 1:
-        parser.error("--seeds must be at least 1")
-    if options.parallel is not None and options.parallel < 1:
-        parser.error("--parallel must be at least 1")
+    for name, least in ("seeds", 1), ("parallel", 1), ("cores", 1), ("iterations", 0):
+        if getattr(options, name) is not None and getattr(options, name) < least:
+            parser.error(f"--{name} must be at least {least}")
     if options.time_limit is not None and not options.time_limit >= 0:
         parser.error("--time-limit must be 0 or more")
     if options.report and not options.compare:
         parser.error("--report needs two saved runs: --compare OLD.json NEW.json")
     if options.compare and (needless := options_for_running(options)):
         parser.error(f"--compare runs no solver, so it has no use for {', '.join(needless)}")
+    if options.cores and options.iterations is None:
+        options.iterations = options.cores * CORE_VISITS
     return options
 
 
@@ -74,6 +88,9 @@ def options_for_running(options: argparse.Namespace) -> list[str]:
     given = {
         "--seeds": options.seeds is not None,
         "--time-limit": options.time_limit is not None,
+        "--iterations": options.iterations is not None,
+        "--cores": options.cores is not None,
+        "--any-depth": options.any_depth,
         "--parallel or --pairs": options.parallel is not None,
         "--save": options.save,
         "--json": options.json is not None,
@@ -82,18 +99,30 @@ def options_for_running(options: argparse.Namespace) -> list[str]:
     return [name for name, is_given in given.items() if is_given]
 
 
+def solver_flags(options: argparse.Namespace) -> list[str]:
+    """Return the flags that were asked for. The solver gets no others."""
+    values = {
+        "--jobs": 1 if options.parallel else None,
+        "--time-limit": None if options.time_limit is None else f"{options.time_limit:g}",
+        "--iterations": options.iterations,
+        "--plan-for": options.cores,
+    }
+    flags = ["--any-depth"] if options.any_depth else []
+    for flag, value in values.items():
+        if value is not None:
+            flags += flag, str(value)
+    return flags
+
+
 def plan_trials(options: argparse.Namespace) -> list[Trial]:
-    """Return a trial for each yard and seed. The solver gets only the flags that were asked for."""
-    sets = {"tiny": cases.tiny, "small": cases.small, "scale": cases.scale}
-    chosen = [make for name, make in sets.items() if getattr(options, name)]
-    yards = chosen[0]() if chosen else cases.in_folder(options.yards)
-    command = list(options.command)
-    limit = judge.MINUTE
-    if options.parallel:
-        command += ["--jobs", "1"]
+    """Return a trial for each yard and seed."""
+    sets = cases.tiny, cases.small, cases.scale, cases.contest
+    chosen = [make for make in sets if getattr(options, make.__name__)]
+    yards = chosen[0]() if chosen else cases.in_files(options.yards or [cases.YARDS])
+    command = [*options.command, *solver_flags(options)]
+    limit = judge.MINUTE if options.iterations is None else math.inf
     if options.time_limit is not None:
-        command += ["--time-limit", f"{options.time_limit:g}"]
-        limit = max(limit, options.time_limit + LEEWAY)
+        limit = max(judge.MINUTE, options.time_limit + LEEWAY)
     matching = [case for case in yards if options.only.search(case.name)]
     if not matching:
         raise judge.JudgeError("no yard matches")
@@ -104,32 +133,17 @@ def plan_trials(options: argparse.Namespace) -> list[Trial]:
     return trials
 
 
-def settings(options: argparse.Namespace) -> dict[str, object]:
-    """Return what may sway a run's results, besides its command."""
-    return {
-        "time limit": "default" if options.time_limit is None else options.time_limit,
-        "trials at once": options.parallel or 1,
-        "jobs": 1 if options.parallel else "default",
-        "cores": os.cpu_count(),
-        "system": f"{platform.system()} {platform.machine()}",
-        "python": platform.python_version(),
-    }
-
-
 def keep_if_better(
     trial: Trial, result: Result, commands: str, saved: dict[str, int], outbox: Outbox
 ) -> None:
-    """Save a plan that beats the one beside its yard, and those saved while it ran."""
-    record = saved.get(result.name, result.best)
-    if trial.case.path and not result.fault and (record is None or result.operations < record):
-        outbox.write(trial.case.path.with_suffix(".plan"), commands + "\n")
-        saved[result.name] = result.operations
-
-
-def save_run(options: argparse.Namespace, done: list[Result], outbox: Outbox) -> None:
-    """Save the results so far. Failures alone, as of a mistyped solver, replace no earlier run."""
-    if any(not result.fault for result in done) or not options.json.exists():
-        outbox.write(options.json, results.text(SavedRun(options.command, done, settings(options))))
+    """Save a shallow plan that beats the one beside its yard, and those saved while it ran."""
+    path = trial.case.path
+    record = saved.get(str(path), result.best)
+    if not path or result.fault or (record is not None and result.operations >= record):
+        return
+    if not is_too_deep(judge.parse(trial.case.data()), result.depth or 0):
+        outbox.write(path.with_suffix(".plan"), commands + "\n")
+        saved[str(path)] = result.operations
 
 
 def bench(options: argparse.Namespace) -> bool:
@@ -140,6 +154,9 @@ def bench(options: argparse.Namespace) -> bool:
         judge.check_output(options.json, "a run saved with --json", results.is_run, inputs)
     began = time.monotonic()
     done: list[Result] = []
+    run = SavedRun(options.command, done, settings.of_run(options))
+    # Failures alone, as of a mistyped solver, replace no earlier run.
+    may_save = bool(options.json) and not options.json.exists()
     saved: dict[str, int] = {}
     outbox = Outbox()
     is_read = judge.say(tables.HEADING)
@@ -152,12 +169,15 @@ def bench(options: argparse.Namespace) -> bool:
                 is_read &= judge.say(f"{first}  [{pace}]", *rest)
                 if options.save:
                     keep_if_better(trial, result, commands, saved, outbox)
-                if options.json:
-                    save_run(options, done, outbox)
+                may_save |= not result.fault
+                if options.json and may_save:
+                    outbox.write(options.json, results.text(run))
                 if not (is_read or options.save or options.json):
                     break  # Nobody would ever see the rest.
     finally:
         is_saved = outbox.close()
+        if options.json and not may_save:
+            judge.complain(f"bench: no trial succeeded, so {options.json} is left as it was")
         judge.say(*tables.summary(done))
     return is_saved and not any(result.fault for result in done)
 
@@ -170,10 +190,14 @@ def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) ->
     paired = pairing.pair(old.results, new.results).narrowed(only)
     if only.pattern and not any(paired):
         raise judge.JudgeError("no yard matches")
+    names = [path.name for path in paths]
+    if names[0] == names[1]:
+        names = [str(path) for path in paths]
     findings = list(compare.findings(old, new, paired))
-    judge.say(*compare.table(paired), "", *findings)
+    verdict = compare.verdict(paired, names)
+    judge.say(*compare.table(paired), "", *findings, verdict)  # A terminal shows the end.
     if page and paired.matched:
-        judge.write_whole(page, report.build(paired, findings, [path.name for path in paths]))
+        judge.write_whole(page, report.build(paired, [verdict, *findings], names))
     return bool(paired.solved()) and not paired.broken()
 
 
@@ -181,6 +205,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run or compare, and return the exit status."""
     options = parse_options(argv)
     try:
+        if not (options.json or options.save or options.report):
+            judge.check_stdout()
         if options.compare:
             passed = compare_runs(options.compare, options.only, options.report)
         else:

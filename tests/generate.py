@@ -20,6 +20,7 @@ __all__ = ["main"]
 
 Acorns = Mapping[Point, int]
 EVEN_ODDS = 0.5
+TALLEST = 9  # stack that a data file can hold
 
 
 def scattered(share: float, most: int, size: int, rng: Random) -> Acorns:
@@ -250,11 +251,13 @@ FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
 
 def yard_text(size: int, acorns: Acorns, squirrel: Point) -> str:
     """Return a data file. The squirrel's cell is cleared, and no cell gets more than nine."""
-    kept = {point: min(count, 9) for point, count in acorns.items() if count and point != squirrel}
+    kept = {
+        point: min(count, TALLEST) for point, count in acorns.items() if count and point != squirrel
+    }
     marks = {**kept, squirrel: "@"}
     rows = ["".join(str(marks.get((x, y), ".")) for x in range(size)) for y in range(size)]
     piles = judge.piles(judge.State(size, kept, squirrel))
-    return "\n".join([str(size), str(sum(kept.values())), str(piles), *rows, ""])
+    return "\n".join([f"size {size}", f"acorns {sum(kept.values())}", f"piles {piles}", *rows, ""])
 
 
 def generate(family: str, size: int, seed: int = 0) -> str:
@@ -264,15 +267,47 @@ def generate(family: str, size: int, seed: int = 0) -> str:
     return yard_text(size, acorns, (rng.randrange(size), rng.randrange(size)))
 
 
+def contest_yard(size: int, fill: float, seed: int = 0) -> str:
+    """Return a data file made as the organisers make theirs: size 200 and fill 0.4 is its twin.
+
+    The squirrel comes first. An acorn that hits it, or a full stack, is thrown again.
+    """
+    count = int(fill * size**2)
+    if not 0 <= count <= TALLEST * (size**2 - 1):
+        raise ValueError(f"{count} acorns do not fit a yard of size {size}")
+    rng = Random(f"contest {size} {fill} {seed}")
+    squirrel = rng.randrange(size), rng.randrange(size)
+    acorns: Counter[Point] = Counter()
+    while count:
+        point = rng.randrange(size), rng.randrange(size)
+        if point != squirrel and acorns[point] < TALLEST:
+            acorns[point] += 1
+            count -= 1
+    return yard_text(size, acorns, squirrel)
+
+
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description="Print a random yard.")
     parser.add_argument("family", choices=FAMILIES)
     parser.add_argument("size", type=int)
     parser.add_argument("--seed", type=int, default=0)
+    fill_help = "with `thrown`: acorns per cell, thrown as by the organisers' generator"
+    parser.add_argument("--fill", type=float, help=fill_help)
     options = parser.parse_args(argv)
     if options.size < 1:
         parser.error("the size must be at least 1")
-    judge.write(sys.stdout, generate(options.family, options.size, options.seed))
+    if sys.stdout is None:
+        sys.exit("generate: cannot print: stdout is closed")
+    if options.fill is None:
+        text = generate(options.family, options.size, options.seed)
+    elif options.family != "thrown":
+        parser.error("--fill is for the family `thrown` alone")
+    else:
+        try:
+            text = contest_yard(options.size, options.fill, options.seed)
+        except (ValueError, OverflowError) as error:
+            parser.error(f"--fill {options.fill:g}: {error}")
+    judge.write(sys.stdout, text)
 
 
 if __name__ == "__main__":

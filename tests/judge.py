@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Our stand-in for the judges' script: run a command on a yard and score what it prints.
+"""Run a command on a yard and score what it prints, by the contest's statement.
 
     python3 judge.py [OPTION ...] YARD COMMAND [ARGUMENT ...]
 
+Where the organisers' own judge would give another score, or none, it says so.
 It shares no code with the solver, and needs no other file unless it draws a picture.
 """
 
@@ -36,6 +37,8 @@ POLL = 0.01  # seconds between two looks at a running program
 PATIENCE = 5.0  # seconds that ending a program may take
 STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"  # Each system has some.
 STEPS = {"N": (0, -1), "E": (1, 0), "S": (0, 1), "W": (-1, 0)}
+FLOOD_ORDER = "NWES"  # in which the organisers' judge tries a cell's neighbours
+DEEPEST_FLOOD = 996  # that their judge survives
 
 
 class JudgeError(Exception):
@@ -54,6 +57,9 @@ class State(NamedTuple):
     holding: bool = False
     operations: int = 0
     wasted: int = 0  # operations that had no effect
+    bumps: int = 0  # those of them that were steps against the fence
+    trips: int = 0  # acorns picked up and dropped again
+    loaded: int = 0  # steps with an acorn
 
 
 def start_state(rows: list[str]) -> State:
@@ -77,7 +83,7 @@ def replay(start: State, output: str, trail: list[Point] | None = None) -> State
     acorns = dict(start.acorns)
     here = start.squirrel
     holding = False
-    wasted = 0
+    wasted = bumps = trips = loaded = 0
     commands = commands_in(output)
     for command in commands:
         if command in STEPS:
@@ -86,42 +92,63 @@ def replay(start: State, output: str, trail: list[Point] | None = None) -> State
             y = here[1] + south
             if 0 <= x < start.size and 0 <= y < start.size:
                 here = x, y
+                loaded += holding
                 if trail is not None:
                     trail.append(here)
             else:
                 wasted += 1
+                bumps += 1
         elif command == "P" and not holding and acorns.get(here):
             acorns[here] -= 1
             holding = True
         elif command == "D" and holding:
             acorns[here] = acorns.get(here, 0) + 1
             holding = False
+            trips += 1
         else:
             wasted += 1
     left = {point: count for point, count in acorns.items() if count}
-    return State(start.size, left, here, holding, len(commands), wasted)
+    return State(start.size, left, here, holding, len(commands), wasted, bumps, trips, loaded)
+
+
+def pile_depths(state: State) -> list[int]:
+    """Return each pile's depth: the longest chain of calls in the organisers' recursive flood."""
+    unvisited = set(state.acorns)
+    last_to_first = [STEPS[heading] for heading in reversed(FLOOD_ORDER)]
+    depths = []
+    for first in sorted(state.acorns):  # column by column
+        deepest = 0
+        calls = [(first, 1)]
+        while calls:
+            (x, y), depth = calls.pop()
+            if (x, y) in unvisited:
+                unvisited.remove((x, y))
+                deepest = max(deepest, depth)
+                around = [(x + east, y + south) for east, south in last_to_first]
+                calls += [(cell, depth + 1) for cell in around if cell in unvisited]
+        if deepest:
+            depths.append(deepest)
+    return depths
 
 
 def piles(state: State) -> int:
     """Return the number of groups of cells joined through their sides."""
-    unvisited = set(state.acorns)
-    count = 0
-    while unvisited:
-        count += 1
-        frontier = [unvisited.pop()]
-        while frontier:
-            x, y = frontier.pop()
-            for east, south in STEPS.values():
-                neighbour = x + east, y + south
-                if neighbour in unvisited:
-                    unvisited.remove(neighbour)
-                    frontier.append(neighbour)
-    return count
+    return len(pile_depths(state))
+
+
+def depth(state: State) -> int:
+    """Return the depth of the deepest pile."""
+    return max(pile_depths(state), default=0)
+
+
+def count_acorns(state: State) -> int:
+    """A carried acorn counts as an acorn, in no pile."""
+    return sum(state.acorns.values()) + (1 if state.holding else 0)
 
 
 def score(state: State) -> Fraction:
-    """Return the contest's score. A carried acorn counts as an acorn, in no pile."""
-    acorns = sum(state.acorns.values()) + (1 if state.holding else 0)
+    """Return the statement's score."""
+    acorns = count_acorns(state)
     count = piles(state)
     tidiness = Fraction(2 * acorns * state.size**3, 3 * count) if count else Fraction(0)
     return (tidiness - state.operations) / (2 if state.holding else 1)
@@ -131,6 +158,31 @@ def show_score(value: Fraction) -> str:
     """Return a score with two exact decimals, however large it is."""
     whole, cents = divmod(abs(round(value * 100)), 100)
     return f"{'-' if value < 0 else ''}{whole}.{cents:02}"
+
+
+def their_verdict(data: bytes, state: State) -> str:
+    """Return what the organisers' judge makes of a run, with the reason; "" if it agrees."""
+    header = re.match(rb"[^\s\d]+ +\d+ *\r?\n[^\s\d]+ +(\d+) *\r?\n[^\s\d]+ +\d+ *\r?\n", data)
+    depths = pile_depths(state)
+    if max(depths, default=0) > DEEPEST_FLOOD:
+        return f"no score: its recursion fails on a pile deeper than {DEEPEST_FLOOD}"
+    if not header:
+        return "no score: it needs a header of three lines, as in 'size 3', 'acorns 3', 'piles 2'"
+    if not depths:
+        return "no score: it divides by zero when there is no pile"
+
+    acorns = int(header[1])
+    free = state.wasted - state.bumps
+    tidiness = Fraction(2 * acorns * state.size**3, 3 * len(depths))
+    theirs = int(tidiness - (state.operations - free))
+    if theirs == int(score(state)):
+        return ""
+    reasons = {
+        "a pick or drop with no effect is free": free > 0,
+        "a held acorn does not halve the score": state.holding,
+        "it takes the header's count of acorns": acorns != count_acorns(state),
+    }
+    return f"{theirs}: {'; '.join(reason for reason, holds in reasons.items() if holds)}"
 
 
 # Reading a yard. The solver's reading is the rule, and a test holds this one to it.
@@ -209,12 +261,14 @@ def read_rows(data: bytes) -> list[str]:
     header: list[int] = []
     rows: list[str] = []
     squirrels = 0
+    last = 0  # the number of the last line that is not blank
     for number, line in enumerate(lines_of(data), 1):
         if re.search(CONTROL, line) or len(preamble) + number > MAX_PREAMBLE:
             raise JudgeError(f"line {number}: expected a yard, not binary data or a long text")
         cells = re.sub(FILLER, "", line)
         if not cells:
             continue
+        last = number
         if not rows and not is_first_row(line, cells, header):
             preamble += "\n" + line
             header = header_in(preamble)
@@ -227,8 +281,9 @@ def read_rows(data: bytes) -> list[str]:
         if len(rows) == header[0]:
             return rows
     if rows:
-        raise JudgeError(f"line {number}: expected {header[0]} rows in all, not {len(rows)}")
-    raise JudgeError(f"line {number}: expected the size, the acorns and the piles, and then rows")
+        raise JudgeError(f"line {last}: expected {header[0]} rows in all, not {len(rows)}")
+    wanted = "expected the size, the acorns and the piles, and then rows"
+    raise JudgeError(f"line {last}: {wanted}" if last else "the input is empty")
 
 
 def parse(data: bytes) -> State:
@@ -471,6 +526,12 @@ def write(stream: IO[str], text: str) -> bool:
     return True
 
 
+def check_stdout() -> None:
+    """Refuse to work for a result that nobody could see."""
+    if sys.stdout is None:
+        raise JudgeError("cannot print: stdout is closed")
+
+
 def say(*lines: str) -> bool:
     return write(sys.stdout, "".join(f"{line}\n" for line in lines))
 
@@ -547,19 +608,32 @@ def is_picture(old: bytes) -> bool:
 
 # The command line
 
+PAGE_ENDINGS = ".html", ".htm"
 
-def report(before: State, after: State, seconds: float) -> str:
+
+def report(data: bytes, before: State, after: State, seconds: float) -> str:
     halved = " (halved: still holding an acorn)" if after.holding else ""
     wasted = f" ({after.wasted} wasted)" if after.wasted else ""
+    handling = 2 * after.trips + after.holding
     rows = [
         ("score before", show_score(score(before))),
         ("piles before", piles(before)),
         ("score", show_score(score(after)) + halved),
         ("piles", piles(after)),
+        ("depth", depth(after)),
+        ("trips", after.trips),
         ("operations", f"{after.operations}{wasted}"),
+        ("  picks and drops", handling),
+        ("  steps loaded", after.loaded),
+        ("  steps empty", after.operations - handling - after.loaded - after.wasted),
+        ("  with no effect", after.wasted),
         ("seconds", f"{seconds:.2f}"),
     ]
-    return "\n".join(f"{name + ':':14}{value}" for name, value in rows)
+    lines = [f"{name + ':':13} {value}" for name, value in rows]
+    verdict = their_verdict(data, after)
+    if verdict:
+        lines.append(f"the organisers' judge would give {verdict}")
+    return "\n".join(lines)
 
 
 def caption(state: State) -> str:
@@ -571,7 +645,7 @@ def caption(state: State) -> str:
 def illustrate(path: Path, name: str, before: State, output: str) -> str:
     """Return a page that replays the run if the path ends in .html, else an SVG drawing."""
     try:
-        if path.suffix.lower() in (".html", ".htm"):
+        if path.suffix.lower() in PAGE_ENDINGS:
             from player import page
 
             commands = commands_in(output)
@@ -613,6 +687,11 @@ def judge(options: argparse.Namespace) -> None:
     if options.picture:
         inputs = [options.yard, *options.command]
         check_output(options.picture, "a picture from this judge", is_picture, inputs)
+        ending = options.picture.suffix
+        if ending.lower() not in (*PAGE_ENDINGS, ".svg", ""):  # /dev/stdout has none.
+            raise JudgeError(f"--picture writes .html or .svg, not {ending}")
+    else:
+        check_stdout()
     data, before = load(options.yard)
     console = "open" if options.keep_open else "pipe"
     if options.console:
@@ -624,7 +703,7 @@ def judge(options: argparse.Namespace) -> None:
     if capitals:
         warning = f"capitals on stderr, which a judge may read as commands: {capitals[:40]}"
         complain(f"judge: warning: {warning}")
-    say(report(before, replay(before, result.output), result.seconds))
+    say(report(data, before, replay(before, result.output), result.seconds))
     if options.picture:
         name = f"{options.yard.name}: {typed(options.command)}"
         write_whole(options.picture, illustrate(options.picture, name, before, result.output))

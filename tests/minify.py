@@ -24,18 +24,38 @@ PROG = Path(__file__).resolve().parents[1] / "prog.py"
 HEADING = "# A small copy of prog.py, an entry to It's Nut My Job."
 
 
-def without_future(source: str) -> str:
-    """Return source that needs no `from __future__`: the minifier leaves the types of fields."""
+class WithoutFStrings(ast.NodeTransformer):
+    """Turns f-strings into calls of `format`. From 3.12 on, the minifier nests their quotes."""
+
+    def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.expr:
+        fields: list[ast.expr] = []
+        template = ast.Constant(self.template(node, fields))
+        return ast.Call(ast.Attribute(template, "format", ast.Load()), fields, [])
+
+    def template(self, node: ast.expr, fields: list[ast.expr]) -> str:
+        """Return the format string for a part of an f-string, and collect its fields."""
+        if isinstance(node, ast.JoinedStr):
+            return "".join(self.template(part, fields) for part in node.values)
+        if isinstance(node, ast.FormattedValue):
+            fields.append(self.visit(node.value))
+            conversion = f"!{chr(node.conversion)}" if node.conversion > 0 else ""
+            spec = f":{self.template(node.format_spec, fields)}" if node.format_spec else ""
+            return "{" + conversion + spec + "}"
+        return str(ast.literal_eval(node)).replace("{", "{{").replace("}", "}}")
+
+
+def portable(source: str) -> str:
+    """Return source without f-strings or `from __future__`, and so without types on fields."""
     tree = ast.parse(source.replace("from __future__ import annotations", "", 1))
     for node in ast.walk(tree):
         if isinstance(node, ast.AnnAssign):
             node.annotation = ast.Constant(None)
-    return str(python_minifier.unparse(tree))
+    return str(python_minifier.unparse(WithoutFStrings().visit(tree)))
 
 
 def minified(source: str) -> str:
     small: str = python_minifier.minify(
-        without_future(source),
+        portable(source),
         remove_literal_statements=True,
         hoist_literals=False,  # That would slow the hot loops.
         rename_globals=True,

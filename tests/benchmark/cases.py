@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import generate
+from judge import JudgeError
 
 YARDS = Path(__file__).resolve().parents[1] / "yards"
 SCALE_SIZES = (100, 316, 1000)
@@ -31,8 +32,19 @@ class Case(NamedTuple):
         return self.path.read_bytes() if self.path else self.text.encode()
 
 
-def in_folder(folder: Path) -> list[Case]:
-    return [Case(path.stem, path) for path in sorted(folder.glob("*.dat"))]
+def in_files(places: list[Path]) -> list[Case]:
+    """Return the yards in some files, and in the .dat files of some folders."""
+    paths = []
+    for place in places:
+        if not place.exists():
+            raise JudgeError(f"cannot read {place}: no such file or folder")
+        paths += sorted(place.glob("*.dat")) if place.is_dir() else [place]
+    return [Case(path.stem, path) for path in paths]
+
+
+def contest() -> list[Case]:
+    """Return twins of the organisers' yard: of its size and fill, with other luck."""
+    return in_files([YARDS / "contest"])
 
 
 def listed(file: str, prefix: str, key: str) -> list[Case]:

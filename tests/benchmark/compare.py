@@ -7,6 +7,7 @@ from itertools import product
 from random import Random
 from typing import Iterable, Iterator, Sequence
 
+from benchmark import settings
 from benchmark.pairing import Pairing, mean_change
 from benchmark.results import Result, SavedRun
 from benchmark.tables import row, signed, totals
@@ -36,7 +37,8 @@ def chance(changes: list[float]) -> float:
     return len([total for total in sums if abs(total) >= observed]) / len(swaps)
 
 
-def verdict(pairing: Pairing) -> str:
+def verdict(pairing: Pairing, names: Sequence[str]) -> str:
+    """Return which of two named runs is better, if the pairs can tell."""
     changes = [change for pairs in pairing.solved() for change in pairs.log_ratios()]
     if not changes:
         return "No verdict: the two runs have no solved yard and seed in common."
@@ -55,8 +57,8 @@ def verdict(pairing: Pairing) -> str:
     doubt = chance(differing)
     finding = "within the noise"
     if doubt < DOUBT:
-        way = "better" if sum(differing) < 0 else "worse"
-        finding = f"the second run is {way}, beyond the noise"
+        better = 1 if sum(differing) < 0 else 0
+        finding = f"the {ORDINALS[better]} run, {names[better]}, is better beyond the noise"
     shown = f"< {LEAST_DOUBT}" if doubt < LEAST_DOUBT else f"= {doubt:.3f}"
     return f"{opening}: {finding} (p {shown})."
 
@@ -73,9 +75,10 @@ def differences(old: SavedRun, new: SavedRun) -> Iterator[str]:
             )
     if old.settings is None or new.settings is None:
         return
-    for name in {**old.settings, **new.settings}:
-        first = old.settings.get(name)
-        second = new.settings.get(name)
+    firsts = settings.in_effect(old.settings, old.command)
+    seconds = settings.in_effect(new.settings, new.command)
+    for name, first in firsts.items():
+        second = seconds.get(name, first)  # An older format may not record it.
         if first != second:
             yield f"The setting '{name}' differs: {first} | {second}"
 
@@ -103,14 +106,13 @@ def exceptions(pairing: Pairing) -> Iterator[str]:
 
 
 def findings(old: SavedRun, new: SavedRun, pairing: Pairing) -> Iterator[str]:
-    """Yield all that a reader must know, with the verdict last."""
+    """Yield all that a reader must know beside the verdict."""
     yield from differences(old, new)
     yield from exceptions(pairing)
     yards = pairing.solved()
     if yards:
         yield f"Paired trials, first run: {totals([one for pairs in yards for one in pairs.old])}"
         yield f"Paired trials, second run: {totals([one for pairs in yards for one in pairs.new])}"
-    yield verdict(pairing)
 
 
 def table(pairing: Pairing) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """The result of a trial, and the JSON file that keeps a run's results.
 
 Version 2 of that file added the run's `settings`, and each result's `digest`, `score` and
-`overrun`. A run of version 1 opens as it is, with those unknown.
+`overrun`. Version 3 added `depth`. An older run opens as it is, with those unknown.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from judge import JudgeError
 
-VERSION = 2
-READABLE = 1, 2
+VERSION = 3
+READABLE = 1, 2, 3
 
 
 class Result(NamedTuple):
@@ -29,6 +29,7 @@ class Result(NamedTuple):
     digest: str = ""  # of the yard's cells, however its file is written; "" if unknown
     score: float | None = None
     overrun: float = 0.0  # seconds beyond the time limit that the solver was given
+    depth: int | None = None  # of the final pile
 
     @property
     def family(self) -> str:
@@ -48,7 +49,7 @@ KINDS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(["name", "fault", "pile", "digest"], (str,)),
     **dict.fromkeys(["seed", "size", "operations"], (int,)),
     **dict.fromkeys(["seconds", "mebibytes", "overrun"], NUMBER),
-    "best": (int, type(None)),
+    **dict.fromkeys(["best", "depth"], (int, type(None))),
     "score": (*NUMBER, type(None)),
 }
 

@@ -18,7 +18,7 @@ def signed(percent: float | None) -> str:
     return "-" if percent is None else f"{percent:+.2f}%"
 
 
-HEADING = row("yard", "operations", "best", "gap", "per cell", "seconds", "MiB", "seed")
+HEADING = row("yard", "operations", "best", "gap", "depth", "per cell", "seconds", "MiB", "seed")
 
 
 def describe(result: Result) -> str:
@@ -26,7 +26,7 @@ def describe(result: Result) -> str:
         return f"{result.name:18} failed: {result.fault}"
     best = "-" if result.best is None else result.best
     per_cell = result.operations / result.size**2
-    costs = f"{per_cell:.3f}", f"{result.seconds:.1f}", f"{result.mebibytes:.0f}"
+    costs = result.depth, f"{per_cell:.3f}", f"{result.seconds:.1f}", f"{result.mebibytes:.0f}"
     line = row(result.name, result.operations, best, signed(result.gap), *costs, result.seed)
     if result.overrun:
         line += f"  overran its time limit by {result.overrun:.1f} s"

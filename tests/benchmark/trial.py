@@ -14,6 +14,8 @@ from benchmark.results import Result
 from benchmark.thumbnail import thumbnail
 
 START_UP = 0.5  # seconds that starting and ending a program may add to its own time limit
+MAX_DEPTH = 990  # the solver's promise: a little below what the organisers' judge survives
+MAX_SHALLOW_SIZE = 300  # wider yards are exempt from it
 
 
 class Trial(NamedTuple):
@@ -33,6 +35,11 @@ def solved(start: judge.State, output: str) -> judge.State:
     if piles > 1:
         raise judge.JudgeError(f"{piles} piles are left")
     return end
+
+
+def is_too_deep(start: judge.State, depth: int) -> bool:
+    """Does a final pile break the rule? A yard that is wide, or deep as given, is exempt."""
+    return depth > MAX_DEPTH and start.size <= MAX_SHALLOW_SIZE and judge.depth(start) <= MAX_DEPTH
 
 
 def best_known(case: Case, start: judge.State) -> int | None:
@@ -97,6 +104,7 @@ def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
         seconds=round(run.seconds, 2),
         overrun=overrun(trial, run.seconds),
         mebibytes=round(peak_mebibytes(), 1),
+        depth=judge.depth(end),
         pile=thumbnail(start, end),
     )
     return result, judge.commands_in(run.output)
@@ -107,6 +115,9 @@ def accepted(trial: Trial, data: bytes, start: judge.State, run: judge.Run) -> j
     try:
         if run.fault:
             raise judge.JudgeError(run.fault)
-        return solved(start, run.output)
+        end = solved(start, run.output)
+        if "--any-depth" not in trial.command and is_too_deep(start, depth := judge.depth(end)):
+            raise judge.JudgeError(f"the pile's depth is {depth}, above {MAX_DEPTH}")
+        return end
     except judge.JudgeError as error:
         raise judge.JudgeError(f"{error}{keep_evidence(trial, data, run)}") from None

@@ -2,7 +2,7 @@
 
 import ctypes
 import os
-import re
+import shutil
 import subprocess
 import sys
 import time
@@ -39,7 +39,12 @@ def yards(draw, largest=12):
     return generate.yard_text(size, generate.scattered(share, most, size, rng), squirrel)
 
 
-untidy_yards = yards(14).filter(lambda text: int(text.split()[2]) > 1)
+def header(text):
+    """Return the size, the acorns and the piles that a yard's labelled header states."""
+    return [int(word) for word in text.split()[1:6:2]]
+
+
+untidy_yards = yards(14).filter(lambda text: header(text)[2] > 1)
 
 
 def first_plan(text):
@@ -62,6 +67,14 @@ def operations(text, commands):
     assert end.wasted == 0
     assert end.operations == len(commands.rstrip("\r\n"))
     return end.operations
+
+
+def find_python(version):
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"), "versions")
+    for python in [*pyenv.glob(f"{version}.*/bin/python"), shutil.which(f"python{version}")]:
+        if python and run([python, "--version"]).returncode == 0:
+            return python
+    pytest.skip(f"no Python {version} here")
 
 
 def wait_until(condition):
@@ -92,7 +105,7 @@ def run(command, text="", **options):
     result = subprocess.run(
         command, input=text, capture_output=True, encoding="utf-8", timeout=60, **options
     )
-    assert not re.search("failed its check.*valueerror", result.stderr)
+    assert "failed its check" not in result.stderr
     return result
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import bench
+import generate
 from benchmark import results, trial
 from helpers import PAIR, posix_only, printing, run
 
@@ -119,3 +120,43 @@ def test_a_solver_that_overruns_its_time_limit_is_marked(folder, capsys):
 )
 def test_only_a_real_overrun_counts(promise, seconds, overrun):
     assert trial.overrun(trial.Trial(None, 0, [], 60, promise), seconds) == overrun
+
+
+def test_yards_may_be_files_and_a_missing_one_is_named(folder, capsys):
+    (folder / "mine.txt").write_text(PAIR)
+    files = ["--yards", str(folder / "pair-3.dat"), "--yards", str(folder / "mine.txt")]
+    assert bench.main([*files, "--", *printing("EPSD")]) == 0
+    assert "total of 2 solved" in capsys.readouterr().out
+    assert bench.main(["--yards", "no-such.dat"]) == 1
+    assert "cannot read no-such.dat" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "words, flags",
+    [
+        ("--iterations 7", "--iterations 7"),
+        ("--cores 8", "--iterations 7200000 --plan-for 8"),
+        ("--cores 4 --iterations 9 --any-depth", "--any-depth --iterations 9 --plan-for 4"),
+    ],
+)
+def test_a_budget_in_work_reaches_the_solver_and_lifts_the_minute(words, flags):
+    trials = bench.plan_trials(bench.parse_options(["--contest", *words.split(), "--", "solver"]))
+    assert [one.case.name for one in trials] == ["twin-1", "twin-2"]
+    assert (trials[0].command, trials[0].limit) == (["solver", *flags.split()], float("inf"))
+
+
+@pytest.mark.parametrize(
+    "size, gap, options, status",
+    [(40, [17], [], 1), (40, [17], ["--any-depth"], 0), (301, [17], [], 0), (40, [], [], 0)],
+    ids=["too deep", "on request", "a wide yard", "deep as given"],
+)
+def test_a_deep_pile_fails_unless_it_is_exempt(size, gap, options, status, folder, capsys):
+    # The flood snakes through 17 rows of 34 cells, and leaves them at their south-east corner.
+    blocks = {(x, y): 2 for x in range(34) for y in range(35) if y not in gap}
+    (folder / "deep.dat").write_text(generate.yard_text(size, blocks, (34, 16)))
+    answer = printing("WPSD" if gap else "")
+    arguments = ["--yards", str(folder / "deep.dat"), "--save", *options, "--", *answer]
+    assert bench.main(arguments) == status
+    out = capsys.readouterr().out
+    assert re.search(r"depth is 11\d\d, above 990" if status else r" 11\d\d +0\.", out)
+    assert (folder / "deep.plan").exists() == (not status and not options)

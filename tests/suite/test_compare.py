@@ -1,7 +1,9 @@
 """The benchmark's comparison of two runs."""
 
+import hashlib
 import json
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -48,15 +50,15 @@ def run_bench(folder, name, command, *options):
     [
         (
             [-4, -6, -3, -5, -7, -2, 1, -6],
-            "-0.40% operations over 8 pairs: the second run is better",
+            "-0.40% operations over 8 pairs: the second run, 1.json, is better",
         ),
-        ([4, 6, 3, 5, 7, 2, -1, 6], "is worse, beyond the noise"),
+        ([4, 6, 3, 5, 7, 2, -1, 6], "the first run, 0.json, is better beyond the noise"),
         ([-9, 6, -3, 5, -7, 2, 1, -6], "within the noise"),
         ([0] * 8, "+0.00% operations over 8 pairs: both runs have the same count in every pair."),
         ([-1] * 5 + [0] * 15, "over 20 pairs, 15 of them tied: too few to tell"),
-        ([-1] * 6 + [0] * 14, "better, beyond the noise (p = 0.031)"),
-        ([-1] * 6, "better, beyond the noise (p = 0.031)"),
-        ([-1] * 20, "better, beyond the noise (p < 0.001)"),
+        ([-1] * 6 + [0] * 14, "better beyond the noise (p = 0.031)"),
+        ([-1] * 6, "better beyond the noise (p = 0.031)"),
+        ([-1] * 20, "better beyond the noise (p < 0.001)"),
     ],
 )
 def test_a_comparison_tells_a_gain_from_noise(changes, finding, compare):
@@ -78,8 +80,14 @@ def test_a_sample_of_shuffles_counts_the_observed_one():
 def test_swapping_the_runs_mirrors_the_verdict(compare):
     assert "+0.00% operations" in compare(trials([100, 200]), trials([200, 100]))[1]
     first, second = trials([1000] * 7), trials([500] * 7)
-    assert "-50.00% operations over 7 pairs: the second run is better" in compare(first, second)[1]
-    assert "+100.00% operations over 7 pairs: the second run is worse" in compare(second, first)[1]
+    assert (
+        "-50.00% operations over 7 pairs: the second run, 1.json, is better"
+        in compare(first, second)[1]
+    )
+    assert (
+        "+100.00% operations over 7 pairs: the first run, 0.json, is better"
+        in compare(second, first)[1]
+    )
 
 
 def test_only_narrows_a_comparison(compare):
@@ -130,6 +138,37 @@ def test_settings_that_differ_are_shown(folder, compare):
     assert "The command differs" in text and "'cores'" not in text
 
 
+def test_a_flag_is_the_same_setting_whoever_gave_it(folder, compare):
+    command = [*printing("EPSD"), "--jobs", "1", "--time-limit=3"]
+    old = run_bench(folder, "old.json", command)
+    _, text = compare(old, run_bench(folder, "new.json", command, "--pairs", "--time-limit", "3"))
+    assert [line for line in text.splitlines() if "differs" in line] == [
+        "The setting 'trials at once' differs: 1 | 2"
+    ]
+
+
+def test_a_changed_source_is_shown(folder, compare):
+    runs = []
+    for name, commands in ("old.json", "NEPSD"), ("new.json", "EPSD"):
+        (folder / "mine.py").write_text(f"print('{commands}')")
+        runs.append(run_bench(folder, name, [sys.executable, str(folder / "mine.py")]))
+    digest = hashlib.sha256(b"print('EPSD')").hexdigest()[:12]
+    assert results.load(runs[1]).settings["source"] == digest
+    assert "'source' differs" in compare(*runs)[1]
+
+
+def test_runs_of_one_name_are_told_apart_by_their_folders(tmp_path, compare, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    paths = [Path("a", "run.json"), Path("b", "run.json")]
+    for path, count in zip(paths, (900, 1000)):
+        path.parent.mkdir()
+        path.write_text(results.text(SavedRun(["solver"], trials([count] * 6), {})))
+    compare(*paths, options=["--report", "report.html"])
+    page = Path("report.html").read_text("utf-8")
+    assert f"<h1>{paths[0]} against {paths[1]}</h1>" in page
+    assert f"the first run, {paths[0]}, is better" in page.split("<p>")[1]
+
+
 def test_a_new_crash_is_named_and_fails_the_comparison(folder, compare):
     crashes_on_seed_1 = [sys.executable, "-c", "import sys; print('EPSD'); exit(int(sys.argv[2]))"]
     old = run_bench(folder, "old.json", printing("EPSD"), "--seeds", "2")
@@ -163,7 +202,8 @@ def test_a_run_in_format_2_opens_whole_and_compares(compare):
     stored = json.loads(FORMAT_2.read_text())
     run = results.load(FORMAT_2)
     assert (run.command, run.settings) == (stored["command"], stored["settings"])
-    assert [result._asdict() for result in run.results] == stored["results"]
+    rows = [{**row, "depth": None} for row in stored["results"]]
+    assert [result._asdict() for result in run.results] == rows
     doubled = [result._replace(operations=2 * result.operations) for result in run.results]
     status, text = compare(FORMAT_2, doubled)
     assert status == 0 and "+100.00% operations over 4 pairs" in text
@@ -190,7 +230,7 @@ def test_a_crash_in_format_1_has_no_size_and_is_named_all_the_same(compare):
     [
         "",
         "[]",
-        json.dumps({"version": 3, "command": [], "results": []}),
+        json.dumps({"version": 4, "command": [], "results": []}),
         json.dumps({"version": 2, "command": [], "results": [{"name": "a", "score": "high"}]}),
     ],
 )

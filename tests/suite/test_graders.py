@@ -5,14 +5,16 @@ import dataclasses
 import io
 import os
 import re
+import shutil
 import sys
+from pathlib import Path
 from unittest import mock
 
 import pytest
 
 import minify
 import prog
-from helpers import PROG, SMALL, SOLVER, TOOLS, operations, run, sample, start
+from helpers import PROG, SMALL, SOLVER, TOOLS, find_python, operations, run, sample, start
 
 QUICK = ["--iterations", "300"]
 PLAN = prog.solve(prog.parse_yard(SMALL), iterations=300, jobs=1) + "\n"
@@ -57,7 +59,7 @@ def test_a_worker_starts_no_worker(monkeypatch):
     assert prog.may_start_workers()
     prog.Worker()
     monkeypatch.setattr(os, "environ", prog.subprocess.Popen.call_args.kwargs["env"])
-    prog.Pool().hire(2, 1)
+    prog.Pool().hire(2, prog.Budget(1))
     assert prog.subprocess.Popen.call_count == 1
 
 
@@ -105,6 +107,24 @@ def test_the_small_copy_gives_the_same_plan(name, small_copy):
     copy = run([sys.executable, small_copy, *options], sample(name))
     assert (copy.stdout, copy.stderr) == (run([*SOLVER, *options], sample(name)).stdout, "")
     assert operations(sample(name), copy.stdout)
+
+
+@pytest.mark.parametrize("maker", ["3.12", "3.13"])
+def test_a_copy_made_by_a_new_python_runs_on_the_oldest(maker, tmp_path):
+    minifier = Path(minify.python_minifier.__file__).parent
+    shutil.copytree(minifier, tmp_path / minifier.name)
+    with_minifier = {**os.environ, "PYTHONPATH": str(tmp_path)}
+    copy = tmp_path / "small.py"
+    assert run([find_python(maker), minify.__file__, copy], env=with_minifier).returncode == 0
+    result = run([find_python("3.8"), copy, *QUICK], SMALL)
+    assert (result.stdout, result.stderr) == (PLAN, "")
+
+
+def test_the_copy_formats_as_the_source_does():
+    source = """def show(x): return f"{{{x!r:>{x + 1}}}} {str(x).replace('3', f'{x:02x}')}" """
+    names = {}
+    exec(minify.portable(source), names)
+    assert names["show"](3) == "{   3} 03"
 
 
 def test_the_small_copys_workers_start_and_work(small_copy):

@@ -12,14 +12,15 @@ import judge
 from helpers import PROG, SOLVER, TOOLS, posix_only, run
 
 THREE = b"5\n3\n3\n1...1\n.....\n..@..\n.....\n..1..\n"
-PAIR = b"3\n3\n2\n@2.\n...\n.1.\n"  # one pile is worth 2 * 3 * 27 / 3 = 54
+PAIR = b"size 3\nacorns 3\npiles 2\n@2.\n...\n.1.\n"  # one pile is worth 2 * 3 * 27 / 3 = 54
 
 
 def after(commands, data=PAIR):
     return judge.replay(judge.parse(data), commands)
 
 
-def test_the_statements_example_scores_83_and_a_third():
+def test_a_score_keeps_its_fraction():
+    # 2 * 3 acorns * 125 / (3 * 3 piles)
     assert judge.score(after("", THREE)) == 83 + Fraction(1, 3)
 
 
@@ -84,8 +85,55 @@ def test_the_report_has_every_figure(yard, capsys):
         "piles before": "2",
         "score": "49.00",
         "piles": "1",
+        "depth": "3",
+        "trips": "1",
         "operations": "5 (1 wasted)",
+        "  picks and drops": "2",
+        "  steps loaded": "1",
+        "  steps empty": "1",
+        "  with no effect": "1",
     }
+
+
+@pytest.mark.parametrize(
+    "data, commands, verdict",
+    [
+        (PAIR, "NEPSD", ""),
+        (PAIR.replace(b"\n", b"\r\n"), "EPSD", ""),
+        (b"size 5\nacorns 3\npiles 3\n" + THREE[6:], "", ""),  # They only drop the third.
+        (PAIR, "EPPSDD", "50: a pick or drop with no effect is free"),
+        (PAIR, "EP", "25: a held acorn does not halve the score"),
+        (PAIR.replace(b"acorns 3", b"acorns 5"), "EPSD", "86: it takes the header's count"),
+        (THREE, "", "no score: it needs a header"),
+        (b"size 2\nacorns 1\npiles 1\n@1\n..\n", "EP", "no score: it divides by zero"),
+    ],
+)
+def test_the_organisers_other_score_gets_a_line(data, commands, verdict):
+    lines = judge.report(data, judge.parse(data), after(commands, data), 0).splitlines()
+    theirs = [line.partition(" would give ")[2] for line in lines if "organisers" in line]
+    assert [line[: len(verdict)] for line in theirs] == ([verdict] if verdict else [])
+
+
+@pytest.mark.parametrize("length, is_scored", [(996, True), (997, False)])
+def test_a_pile_deeper_than_996_gets_no_score_from_them(length, is_scored):
+    line = judge.State(1000, {(x, 0): 1 for x in range(length)}, (0, 1))
+    verdict = judge.their_verdict(b"size 1000\nacorns %d\npiles 1\n" % length, line)
+    assert verdict.startswith("no score: its recursion") != is_scored
+
+
+@pytest.mark.parametrize("name", ["run.png", "run.PDF"])
+def test_a_picture_of_a_kind_that_we_cannot_write_is_refused(name, yard, tmp_path, capsys):
+    assert judge.main(["--picture", str(tmp_path / name), yard, *SOLVER]) == 1
+    assert ".html or .svg" in capsys.readouterr().err and not (tmp_path / name).exists()
+
+
+@posix_only
+@pytest.mark.parametrize(
+    "tool", ["../prog.py", "judge.py nuts.dat true", "generate.py ring 9", "bench.py"]
+)
+def test_a_closed_stdout_is_an_error_with_a_word(tool):
+    result = run(["sh", "-c", f'"$0" {tool} >&-', sys.executable], PAIR.decode(), cwd=TOOLS)
+    assert result.returncode == 1 and "stdout is closed" in result.stderr
 
 
 def test_failures_get_a_plain_message(yard, capsys):

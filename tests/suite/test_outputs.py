@@ -90,9 +90,11 @@ def test_a_mistyped_solver_costs_no_baseline(command):
     assert save("run.json", command) == 1 and files() == before
 
 
-def test_failures_are_saved_where_that_replaces_nothing(folder):
-    assert save("new.json", MISTYPED) == 1
-    assert "crashed" in results.load(folder / "new.json").results[0].fault
+def test_all_failures_are_saved_where_that_replaces_nothing(folder):
+    options = ["--yards", ".", "--seeds", "3", "--json", "new.json"]
+    assert bench.main([*options, "--", *printing("NNPD")]) == 1
+    faults = [result.fault for result in results.load(folder / "new.json").results]
+    assert [fault.split("\n")[0] for fault in faults] == ["2 piles are left"] * 6
 
 
 @pytest.mark.parametrize("name", ["run.svg", "run.html"])

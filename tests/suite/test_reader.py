@@ -11,47 +11,8 @@ from hypothesis import strategies as st
 import generate
 import judge
 import prog
-from helpers import SMALL, yards
-
-HEADER, GRID = SMALL[:6], SMALL[6:]
-UNTIDY = {
-    "crlf": SMALL.replace("\n", "\r\n").encode(),
-    "cr": SMALL.replace("\n", "\r").encode(),
-    "byte-order mark": SMALL.encode("utf-8-sig"),
-    "utf-16": SMALL.replace("\n", "\r\n").encode("utf-16"),
-    "utf-16 big-endian": ("\ufeff" + SMALL).encode("utf-16-be"),
-    "utf-16 unmarked": SMALL.encode("utf-16-le"),
-    "no final newline": SMALL.rstrip().encode(),
-    "blank lines": ("\n" + SMALL.replace("\n", "\n\n")).encode(),
-    "stray spaces": SMALL.replace("\n", " \t\n  ").encode(),
-    "spaced cells": (HEADER + " ".join(GRID)).encode(),
-    "zeros": SMALL.replace(".", "0").encode(),
-    "ellipsis": SMALL.replace("...", "…").encode(),
-    "windows-1252 ellipsis": SMALL.replace("...", "…").encode("cp1252"),
-    "title": ("My yard\n" + SMALL).encode(),
-    "numbered title": ("Yard 7\n" + SMALL).encode(),
-    "labels": ("Size: 5\nAcorns = 6\nPiles 3\n" + GRID).encode(),
-    "title and labels": ("Test yard\nSize: 5\nAcorns: 6\nPiles: 3\n" + GRID).encode(),
-    "5x5": ("5x5\n6\n3\n" + GRID).encode(),
-    "units": ("5 wide\n6 acorns\n3 piles\n" + GRID).encode(),
-    "comments": ("5 # size, 1 to 1000\n6 # acorns\n3 (piles)\n" + GRID).encode(),
-    "one line": ("5 6 3\n" + GRID).encode(),
-    "one line with commas": ("5,6,3\n" + GRID).encode(),
-    "title with a colon": ("Test 1: corners\n" + SMALL).encode(),
-    "title that could be a size": ("Yard 1\n" + SMALL).encode(),
-    "two titles": ("Mr. Nut's yard\nDrawn 2026-12-21\n" + SMALL).encode(),
-    "a sentence below the header": (HEADER + "The grid follows.\n" + GRID).encode(),
-    "a sentence as wide as the yard": (HEADER + "Go on.\n" + GRID).encode(),
-    "a sentence below a date": ("Drawn 2026-12-21\nMr. Nut's yard\n" + SMALL).encode(),
-    "an address and a version": ("Drawn 2026-12-21\nme@example.org\nv1.2\n" + SMALL).encode(),
-    "semicolons": "".join(";".join(line).ljust(5, ";") + "\n" for line in SMALL.split()).encode(),
-    "commas": (HEADER + "".join(",".join(row) + "\n" for row in GRID.split())).encode(),
-    "quoted lines": "".join(f'"{line}"\n' for line in SMALL.split()).encode(),
-    "empty spreadsheet rows": SMALL.replace("\n", "\n;;;;\n").encode(),
-    "twelve lines of notes": (HEADER + "A note\n" * 12 + GRID).encode(),
-    "half a last character": SMALL.encode("utf-16-le")[:-1],
-    "decimals": ("5.0\n6.0\n3.0\n" + GRID).encode(),
-}
+from helpers import SMALL, header, yards
+from readings import EXTRA, GRID, HEADER, REFUSED, UNTIDY
 
 
 def test_a_clean_yard():
@@ -68,9 +29,9 @@ def test_an_untidy_yard_reads_like_the_clean_one(form):
     assert judge.parse(data) == judge.parse(SMALL.encode())
 
 
-@pytest.mark.parametrize("header", ["12 1,287 1", "12\n1,287\n1", "Yard 2\n12\n1287\n1"])
-def test_thousands_and_rows_of_digits_do_not_mislead(header):
-    data = f"{header}\n{('9' * 12 + chr(10)) * 11}{'9' * 11}@".encode()
+@pytest.mark.parametrize("top", ["12 1,287 1", "12\n1,287\n1", "Yard 2\n12\n1287\n1"])
+def test_thousands_and_rows_of_digits_do_not_mislead(top):
+    data = f"{top}\n{('9' * 12 + chr(10)) * 11}{'9' * 11}@".encode()
     yard = prog.parse_yard(data)
     assert (yard.size, yard.start, yard.warnings) == (12, (11, 11), ())
     assert len(judge.parse(data).acorns) == 143
@@ -78,16 +39,18 @@ def test_thousands_and_rows_of_digits_do_not_mislead(header):
 
 def test_a_title_does_not_make_the_count_of_piles_a_row():
     text = generate.generate("mixed", 15)
-    assert len(text.split()[2]) == 2
-    assert prog.parse_yard("Yard 2\n" + text) == prog.parse_yard(text)
-    assert judge.parse(b"Yard 2\n" + text.encode()) == judge.parse(text.encode())
+    bare = re.sub("[a-z]+ ", "", text)
+    assert 10 <= header(text)[2] < 100
+    assert prog.parse_yard("Yard 2\n" + bare) == prog.parse_yard(text)
+    assert judge.parse(b"Yard 2\n" + bare.encode()) == judge.parse(text.encode())
 
 
-def test_an_extra_row_is_left_out_with_a_warning():
-    yard = prog.parse_yard(SMALL + "\n..1..\n")
+@pytest.mark.parametrize("form", EXTRA)
+def test_an_extra_row_is_left_out_with_a_warning(form):
+    yard = prog.parse_yard(EXTRA[form])
     assert yard.rows == prog.parse_yard(SMALL).rows
+    assert judge.parse(EXTRA[form]) == judge.parse(SMALL.encode())
     assert yard.warnings == ("the grid has more than 5 rows; using the first 5",)
-    assert prog.parse_yard(SMALL + "The end\n").warnings == ()
 
 
 def test_the_grid_wins_over_the_header():
@@ -97,29 +60,18 @@ def test_the_grid_wins_over_the_header():
     assert "1 piles but the grid has 3" in yard.warnings[1]
 
 
-@pytest.mark.parametrize(
-    "data, message",
-    [
-        ("", "line 1: the input ends before the grid"),
-        (SMALL[:-6], "line 8: the input ends before row 5 of 5"),
-        (SMALL.replace("..@..", "..@."), "line 6: row 3 of 5 has 4 cells"),
-        (SMALL.replace("12...", "12...."), "line 8: row 5 of 5 has 6 cells"),
-        (SMALL.replace("..@..", "..@N."), r"line 6: unknown character 'n' \(u\+004e\) in cell 4"),
-        ("3\n3\n2\n@x.\n...\n.1.\n", "line 4: unknown character 'x' .* in cell 2 of row 1"),
-        ("3\n3\n2\n@ x . .\n...\n.1.\n", "line 4: unknown character 'x' .* in cell 2 of row 1"),
-        (SMALL.replace("@", "."), "line 8: no squirrel"),
-        (SMALL.replace("12...", "12..@"), "line 8: a second squirrel"),
-        (b"\x7fELF\x02\x01\x01\0\0", "line 1: binary data"),
-        ("1001\n6\n3\n" + GRID, "line 4: the size must be from 1 to 1000, not 1001"),
-        ("0\n6\n3\n" + GRID, "line 4: the size must be"),
-        ("5\nSEVEN\n3\n" + GRID, r"line 4: expected the size, the acorns .* found \[5, 3\]"),
-    ],
-)
-def test_a_refusal_names_the_line_and_the_cause(data, message):
-    with pytest.raises(prog.YardError, match=message):
+@pytest.mark.parametrize("form", REFUSED)
+def test_a_refusal_names_the_line_and_the_cause(form):
+    data, line, cause = REFUSED[form]
+    with pytest.raises(prog.YardError, match=f"^line {line}: {cause}"):
         prog.parse_yard(data)
-    with pytest.raises(judge.JudgeError, match="expected"):
-        judge.parse(data.encode() if isinstance(data, str) else data)
+    with pytest.raises(judge.JudgeError, match=f"^line {line}: expected"):
+        judge.parse(data)
+
+
+@pytest.mark.parametrize("data", [b"", b"\n \n"])
+def test_empty_input_is_blamed_on_no_line(data):
+    assert judges_reading(data) == solvers_reading(data) == "the input is empty"
 
 
 @pytest.mark.parametrize("head", [b"", HEADER.encode()])
@@ -173,7 +125,7 @@ def solvers_reading(data):
     try:
         yard = prog.parse_yard(data)
     except prog.YardError as error:
-        assert re.fullmatch(r"line \d+: [^NESWPD\n]+", str(error))
+        assert re.fullmatch(r"line \d+: [^NESWPD\n]+|the input is empty", str(error))
         return str(error).partition(":")[0]
     cells = {(x, y): count for y, row in enumerate(yard.rows) for x, count in enumerate(row)}
     assert len(cells) == yard.size**2

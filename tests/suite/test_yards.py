@@ -7,7 +7,7 @@ import pytest
 
 import generate
 import judge
-from benchmark import cases
+from benchmark import cases, trial
 from helpers import TOOLS, operations
 
 
@@ -15,15 +15,44 @@ from helpers import TOOLS, operations
 def test_generated_yards_are_clean_and_seeded(family):
     text = generate.generate(family, 20, 1)
     yard = judge.parse(text.encode())
-    assert text.split()[:3] == ["20", str(sum(yard.acorns.values())), str(judge.piles(yard))]
+    acorns, piles = sum(yard.acorns.values()), judge.piles(yard)
+    assert text.startswith(f"size 20\nacorns {acorns}\npiles {piles}\n")
     assert text == generate.generate(family, 20, 1) != generate.generate(family, 20, 2)
 
 
 @pytest.mark.parametrize(
     "path", sorted((TOOLS / "yards").rglob("*.dat")), ids=lambda path: path.stem
 )
-def test_best_known_plans_are_solutions(path):
-    assert operations(path.read_text(), path.with_suffix(".plan").read_text()) > 0
+def test_best_known_plans_are_shallow_solutions(path):
+    text, plan = path.read_text(), path.with_suffix(".plan").read_text()
+    assert operations(text, plan) > 0
+    start = judge.parse(text.encode())
+    assert not trial.is_too_deep(start, judge.depth(judge.replay(start, plan)))
+
+
+def test_every_stored_yard_has_the_header_that_the_organisers_judge_needs():
+    texts = [path.read_text() for path in TOOLS.rglob("*.dat")]
+    for text in texts + [case.text for case in cases.tiny() + cases.small()]:
+        assert text.split()[:6:2] == ["size", "acorns", "piles"]
+
+
+def test_an_old_command_gives_the_cells_that_release_1_3_gave(capsys):
+    generate.main(["thrown", "5", "--seed", "7"])
+    assert capsys.readouterr().out.split()[6:] == ["1.1@.", "...1.", "1..1.", "11...", "....1"]
+
+
+@pytest.mark.parametrize("size, fill, acorns", [(200, 0.4, 16_000), (7, 0.15, 7), (3, 8, 72)])
+def test_a_fill_throws_every_acorn_again_until_it_lands(size, fill, acorns, capsys):
+    generate.main(["thrown", str(size), "--fill", str(fill)])
+    yard = judge.parse(capsys.readouterr().out.encode())
+    assert (yard.size, sum(yard.acorns.values())) == (size, acorns)
+
+
+@pytest.mark.parametrize("words", ["ring 9 --fill 0.4", "thrown 3 --fill 9", "thrown 3 --fill nan"])
+def test_a_fill_that_cannot_be_thrown_is_refused(words, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        generate.main(words.split())
+    assert "error: --fill" in capsys.readouterr().err
 
 
 def test_the_small_yards_plans_are_solutions_of_the_stated_length():
