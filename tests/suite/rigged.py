@@ -35,16 +35,17 @@ def launch(*command, popen=subprocess.Popen, **options):
 
 def announce(record, plan, offer=prog.Record.offer):
     offer(record, plan)
-    if len(record.plans) > 1 and workers_hired and not told:
+    if record.best is plan and workers_hired and not told:
         told.append(True)
         os.write(2, " ".join(["searching", *workers]).encode() + b"\n")
 
 
 def hire(pool, *arguments, hire=prog.Pool.hire):
-    hire(pool, *arguments)
+    power = hire(pool, *arguments)
     workers_hired.append(True)
     if RIG == "frozen-later":
         pool.workers[0].process.send_signal(signal.SIGSTOP)
+    return power
 
 
 prog.count_cores, prog.Record.offer, prog.Pool.hire = lambda: 2, announce, hire

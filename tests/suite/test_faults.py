@@ -1,15 +1,20 @@
 """Faults on the real process. None may cost the answer or leave a worker behind."""
 
+import math
 import os
 import re
 import signal
-from contextlib import contextmanager, suppress
+import sys
+from contextlib import closing, contextmanager, suppress
+from functools import partial
+from unittest import mock
 
 import pytest
 
 import generate
 import prog
 from helpers import (
+    PROG,
     RIGGED,
     SMALL,
     SOLVER,
@@ -40,9 +45,9 @@ def searching(*arguments):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
-def assert_improved_answer(process):
+def assert_improved_answer(process, warning=""):
     out, err = process.communicate(timeout=30)
-    assert (process.returncode, err) == (0, "")
+    assert process.returncode == 0 and re.fullmatch(warning and f".*warning: {warning}.*\n", err)
     assert operations(YARD, out) < GREEDY
 
 
@@ -51,7 +56,8 @@ def assert_improved_answer(process):
 )
 def test_no_job_is_lost_however_the_workers_start(rig):
     result = run([*RIGGED, rig, "--iterations", "2000"], YARD)
-    assert re.fullmatch(r"searching( \d+ \d+)?\n", result.stderr)
+    warning = "" if rig in ("sound", "no-processes") else ".*warning: a worker .*\n"
+    assert re.fullmatch(warning + r"searching( \d+ \d+)?\n", result.stderr)
     assert result.stdout == prog.solve(prog.parse_yard(YARD), iterations=2000, jobs=1) + "\n"
 
 
@@ -77,14 +83,14 @@ def test_dead_workers_do_not_cost_the_answer(victims):
     with searching("--iterations", "50000") as (process, workers):
         for worker in workers[:victims]:
             os.kill(worker, signal.SIGKILL)
-        assert_improved_answer(process)
+        assert_improved_answer(process, "a worker has ended")
 
 
 @posix_only
 def test_a_frozen_worker_does_not_cost_the_answer():
     with searching("--time-limit", "3") as (process, workers):
         os.kill(workers[0], signal.SIGSTOP)
-        assert_improved_answer(process)
+        assert_improved_answer(process, "a worker did not answer in time")
 
 
 @posix_only
@@ -93,6 +99,53 @@ def test_nor_does_one_that_freezes_at_once_or_before_a_job_too_big_for_its_pipe(
     text = generate.generate("sparse", 250)
     result = run([*RIGGED, rig, "--time-limit", "2"], text)
     assert result.returncode == 0 and operations(text, result.stdout)
+    assert result.stderr.count("warning: a worker did not answer in time") == 1
+
+
+def fails_in_a_worker(rng, budget):
+    return 7  # No worker can import this module.
+
+
+@pytest.mark.parametrize(
+    "job, cause",
+    [(partial(prog.anneal, None, None), "attributeerror"), (fails_in_a_worker, "has ended")],
+)
+def test_a_workers_fault_is_told_once_with_its_cause(job, cause, capfd, monkeypatch):
+    with closing(prog.Pool()) as pool:
+        pool.hire(2, prog.Budget())
+        monkeypatch.setattr(prog, "attempt", lambda _: "done here")
+        assert pool.run([job] * 4, prog.Rng(0), prog.Budget()) == ["done here"] * 4
+    [warning] = capfd.readouterr().err.splitlines()
+    assert cause in warning
+
+
+@posix_only
+def test_nobody_waits_for_a_frozen_worker_beyond_the_deadline(monkeypatch, capfd):
+    monkeypatch.setattr(prog, "OVERDUE", math.inf)
+    with closing(prog.Pool(prog.Budget(0))) as pool:
+        pool.hire(2, prog.Budget())
+        for worker in pool.workers:
+            worker.process.send_signal(signal.SIGSTOP)
+        assert pool.run([prog.spin], prog.Rng(0), prog.Budget(0.05)) == [None]
+    assert "did not answer in time" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "shown, power, workers",
+    [
+        (16, lambda count: count, 16),
+        (6, lambda count: count, 6),
+        (16, lambda count: 1, 2),
+        (16, lambda count: min(count, 4), 4),
+        (16, lambda count: count / (count + 7), 16),
+    ],
+    ids=["all given", "six given", "one given", "four given", "one shared with seven others"],
+)
+def test_workers_are_hired_while_they_get_more_done(shown, power, workers, monkeypatch):
+    monkeypatch.setattr(prog, "Worker", mock.Mock)
+    monkeypatch.setattr(prog.Pool, "measure", lambda pool, *_: power(len(pool.workers)))
+    pool = prog.Pool()
+    assert (pool.hire(shown, prog.Budget()), pool.cores()) == (power(workers), workers)
 
 
 def test_workers_die_with_a_killed_program():
@@ -109,11 +162,12 @@ def test_an_error_in_the_search_does_not_cost_the_answer():
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="cannot pin to one core")
-def test_more_jobs_than_the_single_core_still_answers():
-    core = {min(os.sched_getaffinity(0))}
-    command = [*SOLVER, "--jobs", "500", "--time-limit", "2"]
-    result = run(command, YARD, preexec_fn=lambda: os.sched_setaffinity(0, core))
-    assert result.stderr == "" and operations(YARD, result.stdout) <= GREEDY
+def test_a_host_that_shows_sixteen_cores_and_gives_one_is_found_out():
+    script = (
+        "import os, prog; os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})\n"
+        "pool = prog.Pool(); print(pool.hire(16, prog.Budget())); pool.close()"
+    )
+    assert 0 < float(run([sys.executable, "-c", script], cwd=PROG.parent).stdout) < 1.5
 
 
 def test_a_closed_stdout_ends_it_quietly():

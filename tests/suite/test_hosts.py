@@ -2,20 +2,18 @@
 
 import os
 import re
-import shutil
 import socket
 import subprocess
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 from unittest import mock
 
 import pytest
 
 import generate
 import prog
-from helpers import PROG, SMALL, SOLVER, operations, posix_only, run, sample, start
+from helpers import PROG, SMALL, SOLVER, find_python, operations, posix_only, run, sample, start
 
 pytestmark = posix_only
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits addresses")
@@ -46,16 +44,6 @@ def test_little_memory_gets_an_answer_or_one_clear_line(mebibytes, huge):
         assert re.fullmatch("[^NESWPD\n]*: out of memory\n", result.stderr) and not result.stdout
     else:
         assert result.stderr == result.stderr.lower() and operations(huge, result.stdout)
-
-
-@pytest.mark.spoils_a_plan
-def test_a_plan_too_big_to_spell_gives_way_to_another(monkeypatch):
-    def spell(*_):
-        monkeypatch.undo()
-        raise MemoryError
-
-    monkeypatch.setattr(prog, "spell", spell)
-    assert operations(SMALL, prog.solve(prog.parse_yard(SMALL), iterations=100, jobs=1))
 
 
 @pytest.fixture
@@ -96,16 +84,17 @@ def test_a_quota_on_our_group_or_any_parent_limits_the_cores(own, files, cores, 
     [
         ("0::/a/b", {"a/b/memory.max": "max"}, 8),
         ("0::/a/b", {"a/b/memory.max": 1 << 30, "a/memory.max": 70 << 20}, 3),
-        ("0::/a/b", {"a/b/memory.max": 40 << 20}, 0),
+        ("0::/a/b", {"a/b/memory.max": 40 << 20}, 1),
         ("5:memory:/a", {"memory/a/memory.limit_in_bytes": 56 << 20}, 2),
         ("5:memory:/a", {"memory/a/memory.limit_in_bytes": 9223372036854771712}, 8),
     ],
 )
 def test_a_limit_on_memory_limits_the_workers(own, files, workers, cgroups, monkeypatch):
     cgroups(own, files)
-    monkeypatch.setattr(prog, "Worker", mock.Mock(**{"return_value.is_alive.return_value": False}))
+    hire = mock.Mock(return_value=1)
+    monkeypatch.setattr(prog.Pool, "hire", hire)
     assert operations(SMALL, prog.solve(prog.parse_yard(SMALL), iterations=100))
-    assert prog.Worker.call_count == workers
+    assert hire.call_args.args[0] == workers
 
 
 def test_descriptors_above_1023_lose_no_answer(tmp_path):
@@ -191,14 +180,6 @@ def test_typing_costs_only_what_a_judges_minute_needs(
     told = capsys.readouterr().err
     assert "waiting for a yard" in told and told == told.lower()
     assert (f"typing took {charged} s" in told) == bool(charged)
-
-
-def find_python(version):
-    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"), "versions")
-    for python in [*pyenv.glob(f"{version}.*/bin/python"), shutil.which(f"python{version}")]:
-        if python and run([python, "--version"]).returncode == 0:
-            return python
-    pytest.skip(f"no Python {version} here")
 
 
 @pytest.mark.parametrize("version", [f"3.{minor}" for minor in range(8, 14)])

@@ -11,84 +11,117 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import generate
-import judge
 import prog
 from helpers import SMALL, first_plan, operations, sample, untidy_yards
 
-MOVES = [  # Every method that takes a stop and a heat is a move, so a new one is tested at once.
+seeds = st.integers(0, 2**32)
+MOVES = [  # Every method that takes legs and a heat is a move, so a new one is tested at once.
     name
     for name, method in inspect.getmembers(prog.Moves, inspect.isfunction)
-    if list(inspect.signature(method).parameters) == ["self", "stop", "heat"]
+    if list(inspect.signature(method).parameters) == ["self", "legs", "heat"]
 ]
 
 
-def shake(text, names, seed, steps):
+def moves_on(grid, route, seed=0):
+    return prog.Moves(prog.uncut(grid, route), prog.Rng(seed))
+
+
+def legs_of(moves):
+    return [pick + side for pick in moves.tour.picks for side in (0, 1)]
+
+
+def plan_of(moves):
+    """Return the plan that a search of a whole yard has come to."""
+    tile = prog.uncut(moves.grid, [])
+    return prog.glue(moves.grid, [tile], [moves.tour.strands()], prog.Rng(0))
+
+
+def steps_in_rounds(tour):
+    return sum(tour.length(pick + side) for pick in tour.picks for side in (0, 1))
+
+
+def shake(text, names, seed, steps, heat=3):
     """Make random moves, check everything after each, and return how many changed the route."""
     (grid, (_, route)), rng, changes = first_plan(text), prog.Rng(seed), 0
-    moves = prog.Moves(prog.Tile(grid, {0: route}), rng)
+    moves = moves_on(grid, route, seed)
     for _ in range(steps):
-        name, stops = rng.pick(names), list(moves.tour.stops(moves.tour.heads[0]))
-        getattr(moves, name)(rng.pick(stops), 3)
-        before, route = route, moves.tour.pieces()[0]
+        getattr(moves, rng.pick(names))([rng.pick(legs_of(moves))], heat)
+        before, (cost, route) = route, plan_of(moves)
         changes += route != before
-        commands = prog.spell(grid, route)
-        assert operations(text, commands) == moves.tour.cost
-        pile = judge.replay(judge.parse(text.encode()), commands).acorns
-        assert {grid.xy(cell) for cell, has in enumerate(moves.pile.has) if has} == set(pile)
-        assert all(grid.acorns[cell] >= picks for cell, picks in Counter(route[1::2]).items())
-        assert route[0] == before[0]
-        assert_books_balance(moves.tour)
+        assert operations(text, prog.spell(grid, route)) == cost
+        assert prog.find_flaw(grid, route) is None and route[0] == before[0]
+        assert bytearray(moves.pile.has) == grid.ground(route)
+        assert_books_balance(moves.tour, route)
     return changes
 
 
-def assert_books_balance(tour):
-    """No trial is left open, and the neighbours' lists hold just the route's stops."""
-    assert tour.edits == tour.flips == []
-    listed = Counter(stop for stops in tour.neighbours.lists.values() for stop in stops)
-    assert listed == dict.fromkeys(tour.all_stops(), len(tour.neighbours.around))
-    assert all(stop in tour.neighbours.near(stop.cell, stop.is_pick) for stop in tour.all_stops())
+def assert_books_balance(tour, route):
+    """No trial is left open, and the tables hold just the route's stops."""
+    assert (tour.edits, tour.flips, tour.rise) == ([], [], 0)
+    assert sorted(tour.at[pick] for pick in tour.picks) == sorted(route[1::2])
+    assert sorted(tour.at[drop] for drop in tour.drops) == sorted(route[2::2])
+    listed = Counter(drop for drops in tour.neighbours.lists for drop in drops)
+    assert listed == dict.fromkeys(tour.drops, len(tour.neighbours.around))
+    assert all(drop in tour.neighbours.near(tour.at[drop]) for drop in tour.drops)
+    picks, drops = Counter(route[1::2]), Counter(route[2::2])
+    for cell in [*tour.grid.stacks(), *drops]:
+        assert tour.unpicked[cell] == tour.grid.acorns[cell] - picks[cell]
+        assert tour.heights[cell] == tour.unpicked[cell] + drops[cell]
 
 
 @settings(max_examples=60)
-@given(untidy_yards, st.integers(0, 2**32))
-def test_any_run_of_moves_keeps_the_cost_true_and_the_pile_whole(text, seed):
+@given(untidy_yards, seeds)
+def test_any_run_of_moves_keeps_the_books_true_and_the_pile_whole(text, seed):
     shake(text, MOVES, seed, 80)
 
 
 @pytest.mark.parametrize("move", MOVES)
 def test_each_move_does_something(move):
-    assert shake(sample("dense-012"), [move], 0, 300) > 0
+    assert shake(sample("thrown-012"), [move], 0, 300) > 0
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_a_cold_move_never_costs_anything(move):
+    grid, plan = first_plan(sample("thrown-025"))
+    moves = moves_on(grid, plan.route)
+    costs = [plan.cost]
+    for _ in range(10):
+        getattr(moves, move)(legs_of(moves), 1e-3)
+        costs.append(steps_in_rounds(moves.tour) + 2 * len(moves.tour.picks))
+    assert costs == sorted(costs, reverse=True)
+    assert costs[-1] < costs[0] or move == "add"
 
 
 @pytest.mark.parametrize("move", MOVES)
 def test_a_sweep_tries_each_move(move):
-    grid, plan = first_plan(sample("dense-012"))
-    moves = prog.Moves(prog.Tile(grid, {0: plan.route}), prog.Rng(0))
+    grid, plan = first_plan(sample("thrown-025"))
+    moves = moves_on(grid, plan.route)
     with mock.patch.object(moves, move) as spy:
-        moves.sweep(list(moves.tour.all_stops()), 1, 1, prog.Budget())
-    assert spy.called
+        moves.sweep(list(moves.tour.picks), 1, prog.Budget())
+    assert spy.call_args.args[0]
 
 
 @pytest.mark.parametrize("move", MOVES)
 def test_a_move_draws_its_luck_from_the_rng_alone(move):
     grid, plan = first_plan(sample("dense-025"))
-    rivals = [prog.Moves(prog.Tile(grid, {0: plan.route}), prog.Rng(0)) for _ in range(3)]
-    for moves in rivals:
-        for stop in list(moves.tour.all_stops()) * 5:
-            if stop.next is not stop:
-                getattr(moves, move)(stop, 3)
-    assert len({tuple(moves.tour.pieces()[0]) for moves in rivals}) == 1
+    rivals = [moves_on(grid, plan.route) for _ in range(3)]
+    for moves in rivals * 5:
+        getattr(moves, move)(legs_of(moves), 3)
+    assert len({tuple(plan_of(moves).route) for moves in rivals}) == 1
 
 
-def test_a_trial_may_cancel_stops_and_put_the_same_ones_back():
+def test_a_trial_that_is_undone_leaves_no_trace():
     grid, plan = first_plan(sample("dense-012"))
-    tour = prog.Tour(prog.Tile(grid, {0: plan.route}), prog.Rng(0))
-    start, pick, drop, *_ = tour.all_stops()
-    tour.edit(start, pick, drop)
-    tour.edit(start, pick, drop)
-    tour.keep()
-    assert tour.pieces()[0] == plan.route
-    assert_books_balance(tour)
+    moves = moves_on(grid, plan.route)
+    tour, (start, pick, drop, *_) = moves.tour, plan.route
+    saving = plan.cost - prog.costed(grid, [start, *plan.route[3:]]).cost
+    tour.cancel(2)
+    assert tour.rise == -saving
+    tour.insert(0, pick, drop)
+    assert tour.rise == 0
+    tour.undo()
+    assert plan_of(moves) == plan
+    assert_books_balance(tour, plan.route)
 
 
 def test_a_search_frees_its_tables_as_it_ends(monkeypatch):
@@ -99,97 +132,112 @@ def test_a_search_frees_its_tables_as_it_ends(monkeypatch):
 
     (grid, plan), watches = first_plan(sample("mixed-012")), []
     monkeypatch.setattr(prog, "Tour", watched_tour)
-    tile = prog.Tile(grid, {0: plan.route})
+    tile = prog.uncut(grid, plan.route)
     gc.disable()
     try:
-        prog.anneal(tile, prog.Cooling(3, 1, 2), prog.Rng(0), prog.Budget(visits=200))
+        prog.anneal(tile, prog.Cooling(3, 1), prog.Rng(0), prog.Budget(visits=200))
         assert [watch() for watch in watches] == [None]
     finally:
         gc.enable()
 
 
-def test_long_walks_along_the_edge_count_as_work(monkeypatch):
-    ones = {(x, y): 1 for x in range(40) for y in range(40) if x != y}
-    yard = prog.parse_yard(generate.yard_text(40, ones, (0, 0)))
-    steps = Counter()
+def test_long_walks_along_the_edge_count_as_work():
+    grid, plan = first_plan(sample("mixed-012"))
+    moves, budget = moves_on(grid, plan.route), prog.Budget()
 
-    class Turns(list):
-        def __getitem__(self, ring):
-            steps["taken"] += 1
-            return super().__getitem__(ring)
+    def long_walk(*_):
+        moves.pile.walked += 1000 * prog.STEPS_PER_VISIT
 
-    monkeypatch.setattr(prog, "TURNS", Turns(prog.TURNS))
-    prog.solve(yard, iterations=2000, jobs=1)
-    assert 0 < steps["taken"] <= 1.2 * 2000 * prog.STEPS_PER_VISIT
+    moves.rebridge = long_walk
+    moves.sweep(list(moves.tour.picks), 1, budget)
+    assert budget.used == 1000
 
 
-def test_a_long_leg_finds_a_neighbour_that_is_too_far_for_a_plain_reversal():
+def test_a_long_leg_finds_a_drop_that_is_far_from_its_pick():
     stacks = {(x, y): 2 for x in (10, 30, 50) for y in range(0, 12, 2)}
     grid, _ = first_plan(generate.yard_text(60, stacks, (0, 0)))
 
     def column(x):
         return [grid.cell(x, y) for y in range(12)]
 
-    crossed = [grid.cell(0, 0), *column(30)[:-1], *column(10), *column(50)[:-1]]
-
-    def cost_after(move):
-        moves = prog.Moves(prog.Tile(grid, {0: crossed}), prog.Rng(0))
-        for stop in list(moves.tour.all_stops()) * 50:
-            getattr(moves, move)(stop, 0)
-        return moves.tour.cost
-
-    assert cost_after("untangle") <= cost_after("reverse") - 20
+    crossed = [grid.cell(0, 0), *column(30)[:-1], *column(10)[::-1], *column(50)[:-1]]
+    moves = moves_on(grid, crossed)
+    for _ in range(50):
+        moves.swap(legs_of(moves), 0.2)
+    # From west to east it takes 50 steps across, where the crossed route takes 90.
+    assert plan_of(moves).cost <= prog.costed(grid, crossed).cost - 40
 
 
 def test_a_pile_of_one_cell_grows_by_a_shifted_drop():
     grid, _ = first_plan(generate.yard_text(5, {(0, 0): 2, (4, 0): 1}, (4, 1)))
-    route = [grid.cell(4, 1), grid.cell(4, 0), grid.cell(0, 0)]
-    moves = prog.Moves(prog.Tile(grid, {0: route}), prog.Rng(0))
-    moves.shift(moves.tour.heads[0].next.next, 0)
-    assert prog.spell(grid, moves.tour.pieces()[0]) == "NPWWWD"
+    moves = moves_on(grid, [grid.cell(4, 1), grid.cell(4, 0), grid.cell(0, 0)])
+    moves.shift([2], 0)
+    assert prog.spell(grid, plan_of(moves).route) == "NPWWWD"
 
 
 @settings(max_examples=60)
 @given(untidy_yards)
 def test_a_cell_is_loose_exactly_when_the_pile_holds_without_it(text):
     grid, plan = first_plan(text)
-    pile = prog.Tour(prog.Tile(grid, {0: plan.route}), prog.Rng(0)).pile
+    pile = moves_on(grid, plan.route).pile
     cells = {cell for cell, has in enumerate(pile.has) if has}
     for cell in cells if len(cells) > 1 else ():
         rest = cells - {cell}
         assert pile.is_loose(cell, 10**6) == (len(prog.flood(grid, rest, min(rest))) == len(rest))
 
 
-@settings(max_examples=60)
-@given(untidy_yards, st.integers(1, 6), st.sampled_from([0, prog.MAX_VIEW]), st.integers(0, 2**32))
-def test_tiles_searched_apart_still_make_one_pile(text, count, view, seed):
-    grid, plan = first_plan(text)
-    with mock.patch.object(prog, "MAX_VIEW", view):
-        tiling = prog.cut(grid, plan.route, count, prog.Rng(seed))
-    assert prog.glue(grid, tiling) == plan
-    for tile in tiling.tiles():
-        tile.pieces.update(
-            prog.anneal(tile, prog.Cooling(4, 2, 4), prog.Rng(seed), prog.Budget(visits=200))
-        )
-    cost, route = prog.glue(grid, tiling)
-    assert operations(text, prog.spell(grid, route)) == cost
+@given(st.integers(2, 12), st.integers(1, 12), st.data())
+def test_a_swap_pinches_exactly_when_it_splits_off_a_short_round(trips, shortest, data):
+    grid = prog.Grid([bytes([9] * 30)])
+    tour = moves_on(grid, [grid.cell(x, 0) for x in range(2 * trips + 1)]).tour
+    legs = [pick + side for pick in tour.picks for side in (0, 1)]
+    a, b = data.draw(st.lists(st.sampled_from(legs), min_size=2, max_size=2, unique=True))
+    pinches = tour.pinches(a, b, shortest)
+    tour.swap(a, b)
+    strands = tour.strands()
+    sizes = [(len(strand.cells) + 1) // 2 for strand in strands]  # The route has the start, too.
+    assert pinches == (len(strands) > 1 and min(sizes) <= shortest)
 
 
-def test_one_tile_reverses_stretches_that_pass_through_the_others():
-    text = sample("thrown-025")
-    grid, plan = first_plan(text)
-    tiling = prog.cut(grid, plan.route, 3, prog.Rng(0))
-    for tile in tiling.tiles():
-        tile.pieces.update(
-            prog.anneal(tile, prog.Cooling(2, 1, 2), prog.Rng(0), prog.Budget(visits=2000))
-        )
-    marks = [~mark for mark in tiling.overseer.pieces[0] if mark < 0]
-    assert marks != sorted(marks)
-    assert sorted(marks) == [
-        at for at, cell in enumerate(plan.route) if cell in tiling.overseer.foreign
+def test_a_round_is_patched_in_where_that_is_free():
+    grid = prog.Grid([bytes(12)] * 3)
+    route = [grid.cell(x, 0) for x in (0, 1, 10)]
+    plan = prog.patch(grid, route, [[grid.cell(6, 0), grid.cell(4, 0)]], prog.Rng(0))
+    assert plan.cost <= 10 + 2 + 4 + 2  # the route and the round, each with its pick and drop
+    assert (sorted(plan.route[1::2]), plan.route[0]) == ([route[1], grid.cell(4, 0)], route[0])
+
+
+@settings(max_examples=100)
+@given(untidy_yards, st.integers(1, 6), seeds)
+def test_tiles_searched_apart_still_make_one_pile(text, count, seed):
+    (grid, plan), rng = first_plan(text), prog.Rng(seed)
+    tiles = prog.cut(grid, plan.route, count, rng)
+    assert prog.glue(grid, tiles, list(map(prog.unchanged, tiles)), rng) == plan
+    results = [
+        prog.anneal(tile, prog.Cooling(4, 2), rng, prog.Budget(visits=200)) for tile in tiles
     ]
-    cost, route = prog.glue(grid, tiling)
+    cost, route = prog.glue(grid, tiles, results, rng)
     assert operations(text, prog.spell(grid, route)) == cost
+
+
+def test_a_tile_may_join_its_crossings_in_new_ways():
+    grid, plan = first_plan(sample("thrown-050"))
+    tile = prog.cut(grid, plan.route, 4, prog.Rng(0))[0]
+    old = {frozenset(strand.ends) for strand in prog.unchanged(tile)}
+    strands = prog.anneal(tile, prog.Cooling(2, 1), prog.Rng(0), prog.Budget(visits=2000))
+    new = {frozenset(strand.ends) for strand in strands if strand.ends}
+    assert new != old and frozenset.union(*new) == frozenset.union(*old)
+
+
+def test_the_greedy_routes_longest_walks_are_gone_before_it_is_cut_into_tiles():
+    def longest_walk(plan):
+        return max(map(grid.distance, plan.route[2::2], plan.route[3::2]))
+
+    record = prog.Record(prog.parse_yard(generate.contest_yard(100, 0.4)))
+    grid, greedy = record.grid, prog.offer_greedy(record, 60)
+    scheduler = prog.Scheduler(prog.Pool(), 4, prog.Rng(0))
+    [plan] = prog.enter_plans(record, greedy, [], scheduler, prog.Budget(visits=10**6))
+    assert 3 * longest_walk(plan) < longest_walk(greedy)
 
 
 @given(untidy_yards, st.sampled_from([prog.tree_trips, prog.comb_trips]), st.integers(0, 2**32))
@@ -199,14 +247,14 @@ def test_every_kind_of_first_plan_makes_one_pile(text, kind, seed):
     assert operations(text, prog.spell(grid, route)) == cost
 
 
-def test_the_final_check_spots_each_kind_of_flaw():
+def test_the_rules_spot_each_kind_of_flaw():
     grid, (_, route) = first_plan(SMALL)
     pile, bare, beyond = route[-1], grid.cell(4, 4), grid.cell(-1, 0)
+    assert prog.find_flaw(grid, route) is None
     for flawed, flaw in [
         (route[:1], "several piles"),
         ([*route, pile], "full paws"),
-        ([*route, bare, bare], "bare ground"),
+        ([*route, bare, bare], "more than a cell had"),
         ([*route, pile, beyond, beyond, pile], "beyond the fence"),
     ]:
-        with pytest.raises(ValueError, match=flaw):
-            prog.spell(grid, flawed)
+        assert flaw in prog.find_flaw(grid, flawed)

@@ -78,7 +78,8 @@ def test_districts_annealed_apart_still_make_one_pile(text, count, seed):
     (grid, shape), rng = greedy_shape(text), prog.Rng(seed)
     beads = []
     for district in prog.districts(grid, shape.beads, count, rng):
-        new = prog.anneal_beads(district, 9, 3, rng, prog.Budget(visits=len(district.beads))).beads
+        budget = prog.Budget(visits=len(district.beads))
+        new = prog.anneal_beads(district, prog.Cooling(9, 3), rng, budget).beads
         assert district.anchors <= {place for _, place in new}
         beads += new
     assert_sound(grid, beads)
@@ -111,13 +112,14 @@ def test_coarsening_stops_before_a_stack_outgrows_its_byte():
 
 
 @given(untidy_yards, seeds)
-def test_a_shapes_plan_makes_exactly_its_trips(text, seed):
+def test_a_shapes_plan_makes_exactly_its_picks_and_drops(text, seed):
     grid, greedy = first_plan(text)
     shape = prog.anneal_new(grid, prog.comb_trips, prog.Rng(seed), prog.Budget(visits=50))
     cost, route = prog.shape_plan(grid, greedy.route[0], shape, prog.Rng(seed), prog.Budget())
     assert operations(text, prog.spell(grid, route)) == cost
     trips = [(home, place) for home, place in shape.beads if home != place]
-    assert sorted(zip(route[1::2], route[2::2])) == sorted(trips)
+    assert sorted(route[1::2]) == sorted(pick for pick, _ in trips)
+    assert sorted(route[2::2]) == sorted(drop for _, drop in trips)
 
 
 def test_long_trips_are_routed_for_little_more_than_twice_their_price():

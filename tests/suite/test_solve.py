@@ -1,5 +1,6 @@
 """The solver as a library. Work budgets stand in for the clock."""
 
+import itertools
 import re
 from unittest import mock
 
@@ -8,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import generate
+import judge
 import prog
 from benchmark import cases
-from helpers import PAIR, SMALL, TOOLS, first_plan, operations, sample, yards
+from helpers import PAIR, SMALL, TOOLS, first_plan, header, operations, sample, yards
 
 SAMPLES = sorted(path.stem for path in (TOOLS / "yards").glob("*.dat"))
 FAMILIES = [family for family in generate.FAMILIES if family != "nines"]  # Small ones are tidy.
@@ -21,8 +23,8 @@ def solved(text, **options):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-def test_sample_yards_end_as_one_pile(name, capfd):
-    assert solved(sample(name), iterations=500) <= solved(sample(name), time_limit=0)
+def test_sample_yards_end_as_one_pile_that_the_search_has_made_cheaper(name, capfd):
+    assert solved(sample(name), iterations=1500) < solved(sample(name), time_limit=0)
     assert capfd.readouterr().err == ""  # No plan failed its check.
 
 
@@ -84,32 +86,40 @@ def test_nor_does_the_race_of_shapes_draw_such_a_comb(monkeypatch):
     monkeypatch.setattr(prog, "comb", lambda *_: pytest.fail("a comb was drawn"))
     fields = {(x, y): 9 for x in (0, 1, 2, 17, 18, 19) for y in range(3)}
     record = prog.Record(prog.parse_yard(generate.yard_text(20, fields, (9, 9))))
-    prog.offer_greedy(record, 60)
+    first = prog.offer_greedy(record, 60)
     scheduler = prog.Scheduler(prog.Pool(), 2, prog.Rng(0))
-    assert prog.find_shapes(record, scheduler, prog.Budget(visits=3000))
+    assert prog.find_shapes(record, first, scheduler, prog.Budget(visits=3000))
 
 
 def test_a_few_acorns_in_a_wide_yard_get_one_long_cooling(monkeypatch):
     monkeypatch.setattr(prog, "first_plan", lambda *_: pytest.fail("a rival plan was drawn"))
     monkeypatch.setattr(prog, "kick", lambda *_: pytest.fail("a kick took the cooling's time"))
     text = generate.yard_text(300, {(0, 0): 2, (299, 0): 1, (0, 299): 1, (299, 299): 2}, (20, 5))
-    assert solved(text, iterations=20_000) == 3010 < solved(text, time_limit=0)
+    # For a heap on the first corner: go to the next one, carry its acorn back, and fetch the
+    # other three. The pile must creep a long way to beat that by a tenth.
+    heap = (279 + 5) + 299 + 2 * 299 + 2 * (2 * 598) + 4 * 2
+    assert solved(text, iterations=20_000) < 0.9 * heap
 
 
 def test_two_lone_stacks_are_strung_out_towards_each_other():
     text = generate.yard_text(11, {(8, 0): 4, (9, 10): 4}, (4, 7))
-    assert solved(text, iterations=5000) == 71
+    commands = prog.solve(prog.parse_yard(text), iterations=5000, jobs=1)
+    pile = judge.replay(judge.parse(text.encode()), commands).acorns
+    # Carrying one stack to the other takes 8 steps to it, then 7 ways of 11, and 4 picks and drops.
+    assert operations(text, commands) < 8 + 7 * 11 + 4 * 2 and len(pile) > 4
 
 
 @given(yards(), st.integers(), st.integers(1, 300))
-def test_every_yard_ends_as_one_pile_never_worse_than_greedy(text, seed, iterations):
-    assert solved(text, seed=seed, iterations=iterations) <= solved(text, time_limit=0)
+def test_every_yard_ends_as_one_pile_of_the_cost_that_the_record_claims(text, seed, iterations):
+    record = prog.Record(prog.parse_yard(text))
+    prog.search(record, prog.Options(seed=seed, jobs=1, iterations=iterations))
+    assert operations(text, prog.spell(record.grid, record.best.route)) == record.best.cost
 
 
 @settings(max_examples=200)
 @given(yards(30))
 def test_both_first_plans_are_flawless_without_the_final_check(text):
-    if int(text.split()[1]):
+    if header(text)[1]:
         grid, greedy = first_plan(text)
         for plan in greedy, prog.hasty_plan(grid, greedy.route[0]):
             assert operations(text, prog.spell(grid, plan.route)) == plan.cost
@@ -123,7 +133,7 @@ def test_the_hasty_plan_leaves_the_acorns_of_its_heap_alone():
 def test_stops_that_undo_each_other_are_not_printed():
     record = prog.Record(prog.parse_yard(PAIR))
     stack, hole = record.grid.cell(1, 0), record.grid.cell(1, 1)
-    record.offer(prog.costed(record.grid, [record.start, stack, stack, stack, hole, stack, stack]))
+    record.offer(prog.costed(record.grid, [record.start, stack, stack, stack, hole]))
     assert record.commands() == "EPSD"
 
 
@@ -157,8 +167,26 @@ def test_the_greedy_plan_ignores_the_seed():
     assert prog.solve(yard, time_limit=0, seed=1) == prog.solve(yard, time_limit=0, seed=2)
 
 
-def test_a_tiny_yard_stops_early_however_long_it_may_take():
-    assert solved(SMALL, time_limit=1e9) <= solved(SMALL, time_limit=0)
+def test_a_tiny_yard_stops_early_however_long_it_may_take(monkeypatch):
+    looks = itertools.count()
+    monkeypatch.setattr(prog, "monotonic", lambda: next(looks) / 1e6)
+    assert solved(PAIR, time_limit=1e9) == len("EPSD") and next(looks) < 100_000
+
+
+def test_planning_for_more_cores_cuts_more_tiles_and_gives_one_plan(monkeypatch):
+    def cut(*arguments, cut=prog.cut):
+        tiles = cut(*arguments)
+        counts.append(len(tiles))
+        return tiles
+
+    def plan(jobs):
+        record = prog.Record(prog.parse_yard(generate.contest_yard(120, 0.4)))
+        prog.search(record, prog.Options(jobs=jobs, iterations=5000, plan_for=5))
+        return record.best
+
+    counts = []
+    monkeypatch.setattr(prog, "cut", cut)
+    assert plan(jobs=1) == plan(jobs=2) and set(counts) == {5}
 
 
 def test_one_job_starts_no_process(monkeypatch):
@@ -169,11 +197,14 @@ def test_one_job_starts_no_process(monkeypatch):
 
 
 @pytest.mark.spoils_a_plan
-def test_a_plan_that_fails_its_check_is_not_printed(monkeypatch, capfd):
-    text = sample("mixed-012")
-    monkeypatch.setattr(prog, "glue", lambda grid, _: prog.Plan(0, [grid.cell(0, 0)]))
-    assert solved(text, iterations=100) == solved(text, time_limit=0)
-    assert "warning: a plan failed its check" in capfd.readouterr().err
+def test_a_plan_that_fails_its_check_does_not_cost_the_better_ones_before_it(capfd):
+    record = prog.Record(prog.parse_yard(sample("mixed-012")))
+    prog.search(record, prog.Options(jobs=1, iterations=1000))
+    searched = record.commands()
+    record.offer(prog.Plan(0, [record.start]))
+    assert record.commands() == searched
+    assert len(searched) < solved(sample("mixed-012"), time_limit=0)
+    assert "failed its check, and is left out: it leaves several piles" in capfd.readouterr().err
 
 
 @pytest.mark.parametrize("family", cases.SCALE_FAMILIES.replace("nines", "").split())
@@ -183,7 +214,7 @@ def test_a_machine_too_slow_for_the_greedy_plan_prints_the_hasty_one_and_says_so
     text = generate.generate(family, 100)
     grid, greedy = first_plan(text)
     monkeypatch.setattr(prog, "monotonic", iter(range(0, 10**9, 5)).__next__)
-    assert solved(text) == prog.hasty_plan(grid, greedy.route[0]).cost
+    assert solved(text, any_depth=True) == prog.hasty_plan(grid, greedy.route[0]).cost
     told = capfd.readouterr().err
     assert "this is the hasty plan" in told and told == told.lower()
 
