@@ -148,6 +148,20 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
     assert capfd.readouterr().err == ""
 
 
+def test_a_repair_that_is_cut_short_gets_the_most_time_next_and_yields_to_a_good_plan(monkeypatch):
+    record = prog.Record(prog.parse_yard((TOOLS / "yards" / "thrown-050.dat").read_text()))
+    record.grid.max_depth = 80
+    deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
+    monkeypatch.setattr(prog, "OVERTIME", 0)
+    record.deadline = prog.Budget(0)
+    cut_off = record.offer_shallow(deep)
+    record.deadline = prog.Budget(1000)
+    assert record.reserve() == 1000 * prog.MOST_RESERVE
+    repaired = record.offer_shallow(deep)
+    record.deadline = prog.Budget(0)
+    assert record.offer_shallow(deep) is repaired and repaired < cut_off
+
+
 def test_the_flag_lifts_the_rule():
     commands = run([*SOLVER, "--time-limit", "0", "--any-depth"], blocks()).stdout
     assert judge.depth(final_state(blocks(), commands)) > 990
