@@ -49,6 +49,7 @@ def hire(pool, *arguments, hire=prog.Pool.hire):
 
 
 prog.count_cores, prog.Record.offer, prog.Pool.hire = lambda: 2, announce, hire
+prog.LAUNCH_SECONDS = 0  # However busy the machine is, the workers are started.
 subprocess.Popen = refuse if RIG == "no-processes" else launch
 if RIG == "no-threads":
     threading.Thread.start = refuse

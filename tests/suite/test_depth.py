@@ -135,6 +135,27 @@ def test_a_horseshoe_gets_a_shortcut_and_a_cut_for_one_trip():
     assert grid.xy(drop) == (0, 1) and sum(grid.xy(pick)) >= 9
 
 
+def test_a_shape_that_is_too_deep_races_with_the_price_of_its_shortcut():
+    grid = grid_of(set(generate.border(0, 8)) - {(0, 1), (0, 2), (0, 3)}, 9)
+    grid.max_depth = 20  # The horseshoe has 29 cells, and none to spare.
+    [shape] = prog.shallower(grid, [prog.shape_of(grid, [])], prog.Budget())
+    depths = prog.depths_of(grid, grid.marked(place for _, place in shape.beads))
+    assert shape.price > 0 and max(depths.values()) <= 20
+    assert len(shape.beads) == grid.total == len(depths)
+
+
+def test_kicks_keep_a_plan_shallow(monkeypatch):
+    record = prog.Record(prog.parse_yard(blocks()))
+    deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
+    shallow = record.offer_shallow(deep)
+    monkeypatch.setattr(prog, "kick", lambda *_: deep)
+    assert prog.iterate(record.grid, shallow, prog.Rng(0), prog.Budget(visits=1)) == shallow > deep
+
+
+def test_a_search_without_a_time_limit_keeps_no_time_back():
+    assert prog.Record(prog.parse_yard(blocks())).reserve() == 0
+
+
 def blocks():
     """Return a yard of four solid blocks of 625 cells, which touch only at their corners."""
     cells = {(25 * n + x, 25 * n + y): 1 for n in range(4) for x in range(25) for y in range(25)}

@@ -97,7 +97,7 @@ def test_a_frozen_worker_does_not_cost_the_answer():
 @pytest.mark.parametrize("rig", ["one-frozen", "frozen-later"])
 def test_nor_does_one_that_freezes_at_once_or_before_a_job_too_big_for_its_pipe(rig):
     text = generate.generate("sparse", 250)
-    result = run([*RIGGED, rig, "--time-limit", "2"], text)
+    result = run([*RIGGED, rig, "--time-limit", "5", "--any-depth"], text)
     assert result.returncode == 0 and operations(text, result.stdout)
     assert result.stderr.count("warning: a worker did not answer in time") == 1
 
@@ -146,6 +146,12 @@ def test_workers_are_hired_while_they_get_more_done(shown, power, workers, monke
     monkeypatch.setattr(prog.Pool, "measure", lambda pool, *_: power(len(pool.workers)))
     pool = prog.Pool()
     assert (pool.hire(shown, prog.Budget()), pool.cores()) == (power(workers), workers)
+
+
+def test_no_worker_is_started_on_a_host_too_busy_to_have_it_ready(monkeypatch):
+    monkeypatch.setattr(prog, "spin", lambda *_: 1 / 8)
+    monkeypatch.setattr(prog, "Worker", mock.Mock())
+    assert prog.Pool().hire(16, prog.Budget(3)) == 1 and not prog.Worker.called
 
 
 def test_workers_die_with_a_killed_program():
