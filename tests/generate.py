@@ -256,7 +256,7 @@ def yard_text(size: int, acorns: Acorns, squirrel: Point) -> str:
     }
     marks = {**kept, squirrel: "@"}
     rows = ["".join(str(marks.get((x, y), ".")) for x in range(size)) for y in range(size)]
-    piles = judge.piles(judge.State(size, kept, squirrel))
+    piles = judge.tally(judge.State(size, kept, squirrel)).piles
     return "\n".join([f"size {size}", f"acorns {sum(kept.values())}", f"piles {piles}", *rows, ""])
 
 
@@ -296,8 +296,10 @@ def main(argv: Sequence[str] | None = None) -> None:
     options = parser.parse_args(argv)
     if options.size < 1:
         parser.error("the size must be at least 1")
-    if sys.stdout is None:
-        sys.exit("generate: cannot print: stdout is closed")
+    try:
+        judge.check_stdout()
+    except judge.JudgeError as error:
+        sys.exit(f"generate: {error}")
     if options.fill is None:
         text = generate(options.family, options.size, options.seed)
     elif options.family != "thrown":

@@ -131,27 +131,28 @@ def pile_depths(state: State) -> list[int]:
     return depths
 
 
-def piles(state: State) -> int:
-    """Return the number of groups of cells joined through their sides."""
-    return len(pile_depths(state))
-
-
-def depth(state: State) -> int:
-    """Return the depth of the deepest pile."""
-    return max(pile_depths(state), default=0)
-
-
 def count_acorns(state: State) -> int:
     """A carried acorn counts as an acorn, in no pile."""
     return sum(state.acorns.values()) + (1 if state.holding else 0)
 
 
-def score(state: State) -> Fraction:
-    """Return the statement's score."""
-    acorns = count_acorns(state)
-    count = piles(state)
-    tidiness = Fraction(2 * acorns * state.size**3, 3 * count) if count else Fraction(0)
-    return (tidiness - state.operations) / (2 if state.holding else 1)
+def tidiness(acorns: int, size: int, piles: int) -> Fraction:
+    """Return the score's first term, from which the operations are taken."""
+    return Fraction(2 * acorns * size**3, 3 * piles) if piles else Fraction(0)
+
+
+class Tally(NamedTuple):
+    """What one flood tells of a state."""
+
+    piles: int  # groups of cells joined through their sides
+    depth: int  # of the deepest pile
+    score: Fraction  # by the statement
+
+
+def tally(state: State) -> Tally:
+    depths = pile_depths(state)
+    points = tidiness(count_acorns(state), state.size, len(depths)) - state.operations
+    return Tally(len(depths), max(depths, default=0), points / (2 if state.holding else 1))
 
 
 def show_score(value: Fraction) -> str:
@@ -160,22 +161,20 @@ def show_score(value: Fraction) -> str:
     return f"{'-' if value < 0 else ''}{whole}.{cents:02}"
 
 
-def their_verdict(data: bytes, state: State) -> str:
+def their_verdict(data: bytes, state: State, found: Tally) -> str:
     """Return what the organisers' judge makes of a run, with the reason; "" if it agrees."""
     header = re.match(rb"[^\s\d]+ +\d+ *\r?\n[^\s\d]+ +(\d+) *\r?\n[^\s\d]+ +\d+ *\r?\n", data)
-    depths = pile_depths(state)
-    if max(depths, default=0) > DEEPEST_FLOOD:
+    if found.depth > DEEPEST_FLOOD:
         return f"no score: its recursion fails on a pile deeper than {DEEPEST_FLOOD}"
     if not header:
         return "no score: it needs a header of three lines, as in 'size 3', 'acorns 3', 'piles 2'"
-    if not depths:
+    if not found.piles:
         return "no score: it divides by zero when there is no pile"
 
     acorns = int(header[1])
     free = state.wasted - state.bumps
-    tidiness = Fraction(2 * acorns * state.size**3, 3 * len(depths))
-    theirs = int(tidiness - (state.operations - free))
-    if theirs == int(score(state)):
+    theirs = int(tidiness(acorns, state.size, found.piles) - (state.operations - free))
+    if theirs == int(found.score):
         return ""
     reasons = {
         "a pick or drop with no effect is free": free > 0,
@@ -615,12 +614,14 @@ def report(data: bytes, before: State, after: State, seconds: float) -> str:
     halved = " (halved: still holding an acorn)" if after.holding else ""
     wasted = f" ({after.wasted} wasted)" if after.wasted else ""
     handling = 2 * after.trips + after.holding
+    first = tally(before)
+    last = tally(after)
     rows = [
-        ("score before", show_score(score(before))),
-        ("piles before", piles(before)),
-        ("score", show_score(score(after)) + halved),
-        ("piles", piles(after)),
-        ("depth", depth(after)),
+        ("score before", show_score(first.score)),
+        ("piles before", first.piles),
+        ("score", show_score(last.score) + halved),
+        ("piles", last.piles),
+        ("depth", last.depth),
         ("trips", after.trips),
         ("operations", f"{after.operations}{wasted}"),
         ("  picks and drops", handling),
@@ -630,16 +631,16 @@ def report(data: bytes, before: State, after: State, seconds: float) -> str:
         ("seconds", f"{seconds:.2f}"),
     ]
     lines = [f"{name + ':':13} {value}" for name, value in rows]
-    verdict = their_verdict(data, after)
+    verdict = their_verdict(data, after, last)
     if verdict:
         lines.append(f"the organisers' judge would give {verdict}")
     return "\n".join(lines)
 
 
 def caption(state: State) -> str:
-    count = piles(state)
-    noun = "pile" if count == 1 else "piles"
-    return f"{count} {noun}, score {show_score(score(state))}"
+    piles, _, score = tally(state)
+    noun = "pile" if piles == 1 else "piles"
+    return f"{piles} {noun}, score {show_score(score)}"
 
 
 def illustrate(path: Path, name: str, before: State, output: str) -> str:

@@ -26,20 +26,27 @@ class Trial(NamedTuple):
     promise: float | None = None  # the time limit that the solver is given, if any
 
 
-def solved(start: judge.State, output: str) -> judge.State:
-    """Return the state after an answer, which must leave one pile and empty paws."""
+class Solution(NamedTuple):
+    end: judge.State
+    tally: judge.Tally
+
+
+def solved(start: judge.State, output: str) -> Solution:
+    """Return the outcome of an answer, which must leave one pile and empty paws."""
     end = judge.replay(start, output)
     if end.holding:
         raise judge.JudgeError("the squirrel ends up holding an acorn")
-    piles = judge.piles(end)
-    if piles > 1:
-        raise judge.JudgeError(f"{piles} piles are left")
-    return end
+    tally = judge.tally(end)
+    if tally.piles > 1:
+        raise judge.JudgeError(f"{tally.piles} piles are left")
+    return Solution(end, tally)
 
 
 def is_too_deep(start: judge.State, depth: int) -> bool:
     """Does a final pile break the rule? A yard that is wide, or deep as given, is exempt."""
-    return depth > MAX_DEPTH and start.size <= MAX_SHALLOW_SIZE and judge.depth(start) <= MAX_DEPTH
+    if depth <= MAX_DEPTH or start.size > MAX_SHALLOW_SIZE:
+        return False
+    return judge.tally(start).depth <= MAX_DEPTH
 
 
 def best_known(case: Case, start: judge.State) -> int | None:
@@ -48,7 +55,7 @@ def best_known(case: Case, start: judge.State) -> int | None:
     if not plan or not plan.exists():
         return case.best
     try:
-        return solved(start, plan.read_text("latin-1")).operations
+        return solved(start, plan.read_text("latin-1")).end.operations
     except judge.JudgeError as error:
         raise judge.JudgeError(f"{plan} is no solution: {error}") from None
 
@@ -93,31 +100,32 @@ def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
     try:
         run = judge.run(trial.command, data, trial.limit)
         start = judge.start_state(rows)  # Only now: a child's peak memory starts from its parent's.
-        end = accepted(trial, data, start, run)
+        end, tally = accepted(trial, data, start, run)
         best = best_known(trial.case, start)
     except judge.JudgeError as error:
         return result._replace(fault=str(error)), ""
     result = result._replace(
         operations=end.operations,
         best=best,
-        score=float(judge.score(end)),
+        score=float(tally.score),
         seconds=round(run.seconds, 2),
         overrun=overrun(trial, run.seconds),
         mebibytes=round(peak_mebibytes(), 1),
-        depth=judge.depth(end),
+        depth=tally.depth,
         pile=thumbnail(start, end),
     )
     return result, judge.commands_in(run.output)
 
 
-def accepted(trial: Trial, data: bytes, start: judge.State, run: judge.Run) -> judge.State:
-    """Return the state after a run that solved its yard. Of any other, keep the evidence."""
+def accepted(trial: Trial, data: bytes, start: judge.State, run: judge.Run) -> Solution:
+    """Return the outcome of a run that solved its yard. Of any other, keep the evidence."""
     try:
         if run.fault:
             raise judge.JudgeError(run.fault)
-        end = solved(start, run.output)
-        if "--any-depth" not in trial.command and is_too_deep(start, depth := judge.depth(end)):
+        solution = solved(start, run.output)
+        depth = solution.tally.depth
+        if "--any-depth" not in trial.command and is_too_deep(start, depth):
             raise judge.JudgeError(f"the pile's depth is {depth}, above {MAX_DEPTH}")
-        return end
+        return solution
     except judge.JudgeError as error:
         raise judge.JudgeError(f"{error}{keep_evidence(trial, data, run)}") from None

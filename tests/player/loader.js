@@ -66,8 +66,12 @@ export class Loader {
     element("replay").textContent = "Replay";
   }
 
-  /** Ask about an answer that is mostly not commands, unless we just have. Did we ask? */
-  askAbout(answer) {
+  /** Refuse an answer with no command, and ask once about one with few. Did we do either? */
+  objectTo(answer) {
+    if (answer.trim() && !readAnswer(answer)) {
+      this.tell(NO_COMMAND);
+      return true;
+    }
     const doubt = doubtAbout(answer);
     if (!doubt || answer === this.doubted) return false;
     this.tell(doubt);
@@ -94,10 +98,8 @@ export class Loader {
 
   /** Replay once both a yard and an answer have come. */
   proceed() {
-    const answer = element("answer-text").value;
     if (this.filled.size > 1) this.submit();
-    else if (!readAnswer(answer) && answer.trim()) this.tell(NO_COMMAND);
-    else if (this.filled.has("answer-text")) this.askAbout(answer);
+    else if (this.filled.has("answer-text")) this.objectTo(element("answer-text").value);
   }
 
   takeText(text) {
@@ -141,12 +143,8 @@ export class Loader {
       const text = element("yard-text").value;
       const yard = readYard(text);
       const answer = element("answer-text").value;
+      if (this.objectTo(answer)) return;
       const commands = readAnswer(answer);
-      if (answer.trim() && !commands) {
-        this.tell(NO_COMMAND);
-        return;
-      }
-      if (this.askAbout(answer)) return;
       this.dialog.close();
       const title = commands ? "Your yard and answer" : "Your yard: the answer holds no command";
       const warning = hasExtraRow(text) ? ` (only the first ${yard.size} rows count)` : "";

@@ -80,8 +80,8 @@ def next_drawing(page, old):
 def assert_agrees_with_the_judge(page, text, commands):
     state = judge.replay(judge.parse(text.encode()), commands)
     shown = [page.inner_text(f"#{name}") for name in ("operations", "piles", "score", "paws")]
-    score, paws = judge.show_score(judge.score(state)), "acorn" if state.holding else "empty"
-    assert shown == [str(len(commands)), str(judge.piles(state)), score, paws]
+    score, paws = judge.show_score(judge.tally(state).score), "acorn" if state.holding else "empty"
+    assert shown == [str(len(commands)), str(judge.tally(state).piles), score, paws]
 
 
 def fill_in(page, yard, answer):

@@ -62,7 +62,7 @@ def operations(text, commands):
     """Return the cost of an answer, after checking that it is a flawless one."""
     start = judge.parse(text.encode())
     end = judge.replay(start, commands)
-    assert judge.piles(end) == min(1, len(start.acorns))
+    assert judge.tally(end).piles == min(1, len(start.acorns))
     assert not end.holding
     assert end.wasted == 0
     assert end.operations == len(commands.rstrip("\r\n"))

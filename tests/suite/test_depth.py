@@ -59,13 +59,15 @@ def test_the_flood_on_piles_worked_out_by_hand(name):
     grid = grid_of(depths, 5)
     found = prog.depths_of(grid, grid.ground())
     assert {grid.xy(cell): depth for cell, depth in found.items()} == depths
-    assert judge.depth(judge.State(5, dict.fromkeys(depths, 1), (4, 4))) == max(depths.values())
+    assert judge.tally(judge.State(5, dict.fromkeys(depths, 1), (4, 4))).depth == max(
+        depths.values()
+    )
 
 
 @given(untidy_yards)
 def test_a_yard_is_exempt_exactly_when_the_judge_finds_it_too_deep_as_given(text):
     grid = prog.Grid(prog.parse_yard(text).rows)
-    depth = judge.depth(judge.parse(text.encode()))
+    depth = judge.tally(judge.parse(text.encode())).depth
     for limit, expected in (depth, depth), (depth - 1, math.inf):
         with mock.patch.object(prog, "MAX_DEPTH", limit):
             assert prog.depth_limit(grid) == expected
@@ -107,10 +109,10 @@ WAYS_OUT = {
 @settings(max_examples=60)
 @given(untidy_yards, st.integers(0, 12), seeds)
 def test_every_way_out_keeps_a_small_limit(way, text, room, seed):
-    limit = judge.depth(judge.parse(text.encode())) + room
+    limit = judge.tally(judge.parse(text.encode())).depth + room
     with mock.patch.object(prog, "MAX_DEPTH", limit):
         commands = WAYS_OUT[way](prog.parse_yard(text), seed)
-    assert judge.depth(final_state(text, commands)) <= limit
+    assert judge.tally(final_state(text, commands)).depth <= limit
 
 
 @settings(max_examples=100)
@@ -123,7 +125,7 @@ def test_the_repair_reaches_any_limit_with_or_without_time(text, limit, seconds,
     assume(prog.is_deeper(grid, deep.route, limit))
     plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(seconds))
     end = final_state(text, prog.spell(grid, plan.route))
-    assert judge.depth(end) <= limit and end.operations == plan.cost
+    assert judge.tally(end).depth <= limit and end.operations == plan.cost
 
 
 def test_a_horseshoe_gets_a_shortcut_and_a_cut_for_one_trip():
@@ -153,7 +155,24 @@ def test_kicks_keep_a_plan_shallow(monkeypatch):
 
 
 def test_a_search_without_a_time_limit_keeps_no_time_back():
-    assert prog.Record(prog.parse_yard(blocks())).reserve() == 0
+    timekeeper = prog.Timekeeper(may_repair=True)
+    assert timekeeper.search_seconds() == timekeeper.last_call().seconds == math.inf
+
+
+@pytest.mark.parametrize(
+    "may_repair, greedy, repair, reserve",
+    [(False, 5, 0, 3), (True, 1, 0, 3), (True, 1, 4, 8), (True, 20, 4, 12), (True, 1, 90, 45)],
+)
+def test_the_search_leaves_time_for_the_slowest_of_its_last_steps(
+    may_repair, greedy, repair, reserve, monkeypatch
+):
+    monkeypatch.setattr(prog, "monotonic", lambda: 0)
+    timekeeper = prog.Timekeeper(may_repair)
+    timekeeper.allow(100)
+    timekeeper.greedy_seconds = greedy
+    timekeeper.repair_seconds = repair
+    assert timekeeper.search_seconds() == pytest.approx(100 - reserve)
+    assert timekeeper.last_call().seconds == pytest.approx(100 - reserve / 2)
 
 
 def blocks():
@@ -165,7 +184,7 @@ def blocks():
 @pytest.mark.parametrize("any_depth", [False, True])
 def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
     commands = prog.solve(prog.parse_yard(blocks()), time_limit=0, any_depth=any_depth)
-    assert (judge.depth(final_state(blocks(), commands)) > 990) == any_depth
+    assert (judge.tally(final_state(blocks(), commands)).depth > 990) == any_depth
     assert capfd.readouterr().err == ""
 
 
@@ -174,18 +193,20 @@ def test_a_repair_that_is_cut_short_gets_the_most_time_next_and_yields_to_a_good
     record.grid.max_depth = 80
     deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
     monkeypatch.setattr(prog, "OVERTIME", 0)
-    record.deadline = prog.Budget(0)
+    record.timekeeper.allow(0)
     cut_off = record.offer_shallow(deep)
-    record.deadline = prog.Budget(1000)
-    assert record.reserve() == 1000 * prog.MOST_RESERVE
+    record.timekeeper.allow(1000)
+    assert record.timekeeper.search_seconds() == pytest.approx(
+        1000 * (1 - prog.MOST_RESERVE), abs=9
+    )
     repaired = record.offer_shallow(deep)
-    record.deadline = prog.Budget(0)
+    record.timekeeper.allow(0)
     assert record.offer_shallow(deep) is repaired and repaired < cut_off
 
 
 def test_the_flag_lifts_the_rule():
     commands = run([*SOLVER, "--time-limit", "0", "--any-depth"], blocks()).stdout
-    assert judge.depth(final_state(blocks(), commands)) > 990
+    assert judge.tally(final_state(blocks(), commands)).depth > 990
 
 
 @pytest.mark.parametrize(

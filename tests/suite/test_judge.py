@@ -21,7 +21,7 @@ def after(commands, data=PAIR):
 
 def test_a_score_keeps_its_fraction():
     # 2 * 3 acorns * 125 / (3 * 3 piles)
-    assert judge.score(after("", THREE)) == 83 + Fraction(1, 3)
+    assert judge.tally(after("", THREE)).score == 83 + Fraction(1, 3)
 
 
 @pytest.mark.parametrize(
@@ -54,11 +54,11 @@ def test_the_fence_stops_a_move_that_still_costs(commands, place):
     ],
 )
 def test_scores_follow_the_formula(commands, score):
-    assert judge.score(after(commands)) == score
+    assert judge.tally(after(commands)).score == score
 
 
 def test_no_piles_leave_only_the_cost():
-    assert judge.score(after("EP", b"2\n1\n1\n@1\n..\n")) == Fraction(-2, 2)
+    assert judge.tally(after("EP", b"2\n1\n1\n@1\n..\n")).score == Fraction(-2, 2)
 
 
 def test_a_drop_may_pass_nine():
@@ -117,7 +117,8 @@ def test_the_organisers_other_score_gets_a_line(data, commands, verdict):
 @pytest.mark.parametrize("length, is_scored", [(996, True), (997, False)])
 def test_a_pile_deeper_than_996_gets_no_score_from_them(length, is_scored):
     line = judge.State(1000, {(x, 0): 1 for x in range(length)}, (0, 1))
-    verdict = judge.their_verdict(b"size 1000\nacorns %d\npiles 1\n" % length, line)
+    header = b"size 1000\nacorns %d\npiles 1\n" % length
+    verdict = judge.their_verdict(header, line, judge.tally(line))
     assert verdict.startswith("no score: its recursion") != is_scored
 
 

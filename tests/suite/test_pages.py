@@ -241,7 +241,7 @@ def test_the_deepest_chain_is_the_judges_and_can_be_shown(name, watch):
     commands = (TOOLS / "yards" / f"{name}.plan").read_text().strip()
     page = watch(sample(name), commands)
     end = judge.replay(judge.parse(sample(name).encode()), commands)
-    assert page.inner_text("#depth") == str(judge.depth(end)) and page.is_hidden("#too-deep")
+    assert page.inner_text("#depth") == str(judge.tally(end).depth) and page.is_hidden("#too-deep")
     plain = drawing(page)
     page.check("#show-chain")
     assert drawing(page) != plain

@@ -115,7 +115,8 @@ def test_coarsening_stops_before_a_stack_outgrows_its_byte():
 def test_a_shapes_plan_makes_exactly_its_picks_and_drops(text, seed):
     grid, greedy = first_plan(text)
     shape = prog.anneal_new(grid, prog.comb_trips, prog.Rng(seed), prog.Budget(visits=50))
-    cost, route = prog.shape_plan(grid, greedy.route[0], shape, prog.Rng(seed), prog.Budget())
+    start = greedy.route[0]
+    cost, route = prog.patched_plan(grid, start, shape.trips(), prog.Rng(seed), prog.Budget())
     assert operations(text, prog.spell(grid, route)) == cost
     trips = [(home, place) for home, place in shape.beads if home != place]
     assert sorted(route[1::2]) == sorted(pick for pick, _ in trips)
@@ -125,5 +126,5 @@ def test_a_shapes_plan_makes_exactly_its_picks_and_drops(text, seed):
 def test_long_trips_are_routed_for_little_more_than_twice_their_price():
     grid, _ = first_plan(generate.generate("ring", 150))
     shape = prog.anneal_new(grid, prog.tree_trips, prog.Rng(0), prog.Budget(visits=3000))
-    plan = prog.shape_plan(grid, grid.cell(0, 0), shape, prog.Rng(0), prog.Budget())
+    plan = prog.patched_plan(grid, grid.cell(0, 0), shape.trips(), prog.Rng(0), prog.Budget())
     assert plan.cost < 1.03 * 2 * shape.price

@@ -15,7 +15,7 @@ from helpers import TOOLS, operations
 def test_generated_yards_are_clean_and_seeded(family):
     text = generate.generate(family, 20, 1)
     yard = judge.parse(text.encode())
-    acorns, piles = sum(yard.acorns.values()), judge.piles(yard)
+    acorns, piles = sum(yard.acorns.values()), judge.tally(yard).piles
     assert text.startswith(f"size 20\nacorns {acorns}\npiles {piles}\n")
     assert text == generate.generate(family, 20, 1) != generate.generate(family, 20, 2)
 
@@ -27,7 +27,7 @@ def test_best_known_plans_are_shallow_solutions(path):
     text, plan = path.read_text(), path.with_suffix(".plan").read_text()
     assert operations(text, plan) > 0
     start = judge.parse(text.encode())
-    assert not trial.is_too_deep(start, judge.depth(judge.replay(start, plan)))
+    assert not trial.is_too_deep(start, judge.tally(judge.replay(start, plan)).depth)
 
 
 def test_every_stored_yard_has_the_header_that_the_organisers_judge_needs():
@@ -70,7 +70,7 @@ def fewest_operations(start):
     """Search every state that the commands can reach, breadth first."""
     frontier, seen = [start], set()
     for count in itertools.count():
-        if any(not state.holding and judge.piles(state) == 1 for state in frontier):
+        if any(not state.holding and judge.tally(state).piles == 1 for state in frontier):
             return count
         states, frontier = frontier, []
         for state, command in itertools.product(states, "NESWPD"):
