@@ -189,8 +189,8 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
 
 
 def test_a_repair_that_is_cut_short_gets_the_most_time_next_and_yields_to_a_good_plan(monkeypatch):
+    monkeypatch.setattr(prog, "MAX_DEPTH", 80)
     record = prog.Record(prog.parse_yard((TOOLS / "yards" / "thrown-050.dat").read_text()))
-    record.grid.max_depth = 80
     deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
     monkeypatch.setattr(prog, "OVERTIME", 0)
     record.timekeeper.allow(0)
