@@ -4,6 +4,7 @@ import gc
 import inspect
 import weakref
 from collections import Counter
+from itertools import product
 from unittest import mock
 
 import pytest
@@ -229,15 +230,41 @@ def test_a_tile_may_join_its_crossings_in_new_ways():
     assert new != old and frozenset.union(*new) == frozenset.union(*old)
 
 
+def laps_on(size, cores):
+    """Return a thrown yard's grid and greedy plan, and each lap's plan and count of tiles."""
+    record = prog.Record(prog.parse_yard(generate.contest_yard(size, 0.4)), any_depth=True)
+    greedy = prog.offer_greedy(record, 60)
+    scheduler = prog.Scheduler(prog.Pool(), cores, prog.Rng(0))
+    with mock.patch.object(prog, "search_tiles", return_value=greedy) as search_tiles:
+        prog.cool_in_tiles(record, greedy, scheduler, prog.Budget(visits=cores * 900_000))
+    return record.grid, greedy, [call.args[1:3] for call in search_tiles.call_args_list]
+
+
 def test_the_greedy_routes_longest_walks_are_gone_before_it_is_cut_into_tiles():
     def longest_walk(plan):
         return max(map(grid.distance, plan.route[2::2], plan.route[3::2]))
 
-    record = prog.Record(prog.parse_yard(generate.contest_yard(100, 0.4)))
-    grid, greedy = record.grid, prog.offer_greedy(record, 60)
-    scheduler = prog.Scheduler(prog.Pool(), 4, prog.Rng(0))
-    [plan] = prog.enter_plans(record, greedy, [], scheduler, prog.Budget(visits=10**6))
+    grid, greedy, [(plan, _), *_] = laps_on(100, 4)
     assert 3 * longest_walk(plan) < longest_walk(greedy)
+
+
+def test_many_cores_end_a_cooling_on_wider_tiles():
+    _, greedy, laps = laps_on(150, 16)
+    assert prog.WIDE_TILE_STOPS < len(greedy.route) < 2 * prog.WIDE_TILE_STOPS
+    counts = [count for _, count in laps]
+    assert set(counts[: len(counts) * 9 // 10]) == {16} and counts[-2:] == [2, 2]
+
+
+def test_no_part_of_the_yard_is_nearly_always_on_a_border():
+    grid, rng = prog.Grid([bytes(200)] * 200), prog.Rng(0)
+    cells = [grid.cell(rng.below(200), rng.below(200)) for _ in range(3000)]
+    cuts = [[box for box, _ in prog.partition(grid, cells, 16, rng)] for _ in range(100)]
+
+    def is_well_inside(box, x, y):
+        return box.west + 3 <= x < box.east - 3 and box.north + 3 <= y < box.south - 3
+
+    for x, y in product(range(25, 200, 25), repeat=2):
+        assert sum(is_well_inside(box, x, y) for boxes in cuts for box in boxes) > 50
 
 
 @given(untidy_yards, st.sampled_from([prog.tree_trips, prog.comb_trips]), st.integers(0, 2**32))
