@@ -80,11 +80,11 @@ def test_idle_cores_give_the_leader_more_tries_and_the_luckiest_is_kept():
 def test_kicks_leave_a_lone_plan_its_cooling_however_many_cores_compete():
     grid, plan = first_plan(generate.contest_yard(200, 0.4))
     scheduler = prog.Scheduler(prog.Pool(), 16, prog.Rng(0))
-    assert prog.time_to_cool(grid, [plan], scheduler, prog.Budget(visits=16 * 900_000)) > 0.95
+    assert prog.share_to_cool(grid, [plan], scheduler, prog.Budget(visits=16 * 900_000)) > 0.95
 
 
 def test_kicks_leave_every_plan_of_a_race_enough_time_to_melt():
     grid, plan = first_plan(sample("stacks-012"))
     scheduler, visits = prog.Scheduler(prog.Pool(), 2, prog.Rng(0)), 10**6
-    share = prog.time_to_cool(grid, [plan] * 64, scheduler, prog.Budget(visits=visits))
+    share = prog.share_to_cool(grid, [plan] * 64, scheduler, prog.Budget(visits=visits))
     assert share * visits / 64 / len(plan.route) > 0.9 * prog.MELT_VISITS
