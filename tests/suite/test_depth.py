@@ -190,15 +190,14 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
 
 def test_a_repair_that_is_cut_short_gets_the_most_time_next_and_yields_to_a_good_plan(monkeypatch):
     monkeypatch.setattr(prog, "MAX_DEPTH", 80)
+    monkeypatch.setattr(prog, "monotonic", lambda: 0)
     record = prog.Record(prog.parse_yard((TOOLS / "yards" / "thrown-050.dat").read_text()))
     deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
     monkeypatch.setattr(prog, "OVERTIME", 0)
     record.timekeeper.allow(0)
     cut_off = record.offer_shallow(deep)
     record.timekeeper.allow(1000)
-    assert record.timekeeper.search_seconds() == pytest.approx(
-        1000 * (1 - prog.MOST_RESERVE), abs=9
-    )
+    assert record.timekeeper.search_seconds() == 1000 * (1 - prog.MOST_RESERVE)
     repaired = record.offer_shallow(deep)
     record.timekeeper.allow(0)
     assert record.offer_shallow(deep) is repaired and repaired < cut_off
