@@ -1,6 +1,7 @@
 // Which part of the yard the canvas shows: zoom and pan, by mouse and by touch.
 
 const CLOSEST = 90; // pixels to a cell
+const BORDER = 30; // pixels around cells that are brought into view
 
 export class Camera {
   constructor(canvas, changed) {
@@ -15,6 +16,7 @@ export class Camera {
     this.zoom = 1; // 1 fits the whole yard
     this.x = size / 2; // the point in the middle of the canvas, in cells
     this.y = size / 2;
+    this.isAimed = false; // Has the user chosen where to look?
   }
 
   /** Pixels to a cell. */
@@ -51,28 +53,49 @@ export class Camera {
     return [(cell % this.size) + 0.5, Math.floor(cell / this.size) + 0.5];
   }
 
-  /** Zoom, and look straight at a cell. */
+  /** Zoom, and look straight at a cell, unless the user has chosen where to look. */
   closeIn(cell, factor) {
     this.magnify(factor);
+    if (!this.isAimed) this.centre(cell);
+  }
+
+  centre(cell) {
+    this.isAimed = false;
     this.lookAt(...this.middle(cell));
+  }
+
+  /** Look between two cells, from far enough to see both. */
+  include(first, second) {
+    const [x, y] = this.middle(first);
+    const [toX, toY] = this.middle(second);
+    const across = (this.canvas.clientWidth - 2 * BORDER) / (Math.abs(toX - x) + 1);
+    const down = (this.canvas.clientHeight - 2 * BORDER) / (Math.abs(toY - y) + 1);
+    this.magnify(Math.min(1, across / this.scale, down / this.scale));
+    this.aim((x + toX) / 2, (y + toY) / 2);
+  }
+
+  aim(x, y) {
+    this.isAimed = true;
+    this.lookAt(x, y);
   }
 
   /** Move so that a cell is in sight, if it is not. */
   follow(cell) {
-    const [x, y] = this.middle(cell);
-    const [left, top] = this.project(x, y);
+    const [left, top] = this.project(...this.middle(cell));
     const { clientWidth, clientHeight } = this.canvas;
-    if (left < 0 || top < 0 || left > clientWidth || top > clientHeight) this.lookAt(x, y);
+    if (left < 0 || top < 0 || left > clientWidth || top > clientHeight) this.centre(cell);
   }
 
   pan(right, down) {
-    this.lookAt(this.x + right / this.scale, this.y + down / this.scale);
+    this.aim(this.x + right / this.scale, this.y + down / this.scale);
   }
 
   /** Zoom about a point, given in pixels from the middle of the canvas. */
   magnify(factor, right = 0, down = 0) {
     const before = this.scale;
     this.zoom = Math.max(1, this.zoom * Math.min(factor, CLOSEST / before));
+    if (right || down) this.isAimed = true;
+    if (this.zoom === 1) this.isAimed = false;
     const shift = 1 / before - 1 / this.scale;
     this.lookAt(this.x + right * shift, this.y + down * shift);
   }

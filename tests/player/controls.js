@@ -36,7 +36,7 @@ function frame(now) {
     show(replay.step + Math.floor(steps));
     if (replay.step === replay.length) pause();
   }
-  const chain = element("show-chain").checked ? replay.deepest() : [];
+  const chain = element("show-chain").checked ? replay.chain : [];
   view.draw(element("show-carries").checked ? carries : [], chain, inspector.cell);
   frameWanted = false;
   if (clock) redraw();
@@ -92,6 +92,17 @@ function play() {
 function jump(step) {
   pause();
   show(step);
+}
+
+/** Go to the start of a carry or a walk, with both its ends in view. */
+function visit({ from, to }) {
+  jump(from);
+  camera.include(replay.places[from], replay.places[to]);
+  element("yard").scrollIntoView({ block: "nearest" }); // On a phone, the lists are far below it.
+}
+
+function startFollowing() {
+  if (element("follow").checked) camera.centre(replay.places[replay.step]);
 }
 
 function changeSpeed(by) {
@@ -199,7 +210,7 @@ function open(run) {
   replay = new Replay(run);
   view = new View(element("yard"), replay, camera);
   inspector = new Inspector(replay, jump);
-  carries = summarise(replay, jump);
+  carries = summarise(replay, visit);
   camera.frame(run.size);
   document.title = element("title").textContent = run.title;
   element("total").textContent = element("slider").max = replay.length;
@@ -236,6 +247,7 @@ open(JSON.parse(element("run").textContent));
 for (const [id, action] of Object.entries(BUTTONS)) element(id).addEventListener("click", action);
 element("slider").addEventListener("input", (event) => jump(Number(event.target.value)));
 for (const id of ["show-carries", "show-chain"]) element(id).addEventListener("change", redraw);
+element("follow").addEventListener("change", startFollowing);
 document.addEventListener("keydown", press);
 watchPointer(element("yard"));
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", refresh);

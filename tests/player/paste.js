@@ -1,9 +1,9 @@
-// Reads a yard and an answer, as someone pastes or drops them.
+// Reads a yard, as someone pastes or drops it.
 // The solver's reading of a yard is the rule, and a test holds this one to it.
 
 const MAX_SIZE = 1000;
 const MAX_PREAMBLE = 10000; // characters above the grid, plus lines in all; more is some other text
-const HEADER = 3; // numbers: the size, the acorns and the piles
+export const HEADER = 3; // numbers: the size, the acorns and the piles
 const FILLER = /[\s,;|"']/g; // what typists and spreadsheets put between cells
 // biome-ignore lint/suspicious/noControlCharactersInRegex: no text file holds these
 const CONTROL = /[\x00-\x08\x0e-\x19]/;
@@ -30,7 +30,7 @@ export function decode(bytes) {
 }
 
 /** The lines that are not blank, each with its number and its cells. */
-function linesOf(text) {
+export function linesOf(text) {
   const lines = text.replaceAll("…", "...").split(/\r\n?|\n/);
   return lines
     .map((line, index) => ({ line, number: index + 1, cells: line.replace(FILLER, "") }))
@@ -44,7 +44,7 @@ function headerIn(preamble) {
   return found.slice(-HEADER).map((match) => Number(match[1].replaceAll(",", "")));
 }
 
-function isPlainlyRow({ cells }) {
+export function isPlainlyRow({ cells }) {
   return /^[.@0-9]+$/.test(cells) && /\.\.|@/.test(cells);
 }
 
@@ -60,7 +60,7 @@ function isFirstRow({ line, cells }, header) {
 }
 
 /** Part a text into the numbers of its header, and the lines from its first row on. */
-function divide(lines) {
+export function divide(lines) {
   let preamble = "";
   let header = [];
   for (const [index, line] of lines.entries()) {
@@ -115,45 +115,4 @@ export function readYard(text) {
 export function hasExtraRow(text) {
   const { header, rows } = divide(linesOf(text));
   return rows.slice(header[0]).some(({ cells }) => /^[.@0-9]+$/.test(cells));
-}
-
-/** Part a text with a yard in it into that yard, and an answer above or below it, if any. */
-export function splitAnswer(text) {
-  const lines = text.split(/\r\n?|\n/);
-  const isCommands = (line) => /^[NESWPD\s]+$/.test(line) && readAnswer(line);
-  const isAnswer = (line) => isCommands(line) || (looksLikeAnswer(line) && !doubtAbout(line));
-  const answer = lines.filter(isAnswer).join("\n");
-  if (!looksLikeAnswer(answer)) return [text, ""];
-  return [lines.filter((line) => !isAnswer(line)).join("\n"), answer];
-}
-
-/** Return the characters that count; the judge skips the rest. */
-export function readAnswer(text) {
-  return text.replace(/[^NESWPD]+/g, "");
-}
-
-/** Return why a text may be no answer at all, or "". */
-export function doubtAbout(text) {
-  const all = text.replace(/\s/g, "").length;
-  const commands = readAnswer(text).length;
-  if (2 * commands >= all) return "";
-  return `Is this an answer? Commands are only ${commands} of its ${all} characters`;
-}
-
-/** Does a text begin as a yard does: with a header, and then a row? */
-export function hasHeaderAndRow(text) {
-  const { header, rows } = divide(linesOf(text));
-  return header.length === HEADER && rows.length > 0;
-}
-
-/** Text that holds a grid is a yard, however faulty. One line of dots may be a program's chatter. */
-export function looksLikeYard(text) {
-  const rows = linesOf(text).filter(isPlainlyRow);
-  if (rows.length > 1 || rows.some(({ cells }) => cells.includes("@"))) return true;
-  return hasHeaderAndRow(text) && !looksLikeAnswer(text);
-}
-
-/** Does a text hold a pick and then a drop, with nothing but commands between? A title has none. */
-export function looksLikeAnswer(text) {
-  return /P[NESW\s]*D/.test(text);
 }

@@ -27,6 +27,7 @@ export class Replay {
     this.spent = { handling: 0, loaded: 0, empty: 0 }; // operations
     this.record(start);
     this.account();
+    this.chain = deepestChain(this.last, size); // of the final pile, which the judge meets
     this.step = 0;
     this.heights = this.first.slice();
     this.labels = new Int32Array(size * size); // 1 + the first cell of each cell's pile, or 0
@@ -114,7 +115,6 @@ export class Replay {
       }
     };
     labels.fill(0);
-    this.chain = null;
     this.piles = 0;
     this.version = (this.version ?? 0) + 1;
     for (let seed = 0; seed < labels.length; seed++) {
@@ -161,11 +161,5 @@ export class Replay {
       steps.push(at);
     }
     return steps;
-  }
-
-  /** The deepest chain of the judge's flood, at this step. */
-  deepest() {
-    this.chain ??= deepestChain(this.heights, this.size);
-    return this.chain;
   }
 }

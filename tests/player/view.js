@@ -3,6 +3,7 @@
 const TRAIL = 60; // steps
 const DETAIL = 5; // pixels to a cell from which piles get outlines
 const LEGIBLE = 9; // and from which cells show their counts
+const ASIDE = 18; // pixels from an arrow's shaft to the middle of its rank
 
 /** A "#rrggbb" colour as one opaque pixel of an ImageData. */
 function pixel(colour) {
@@ -208,13 +209,22 @@ export class View {
       },
       2,
     );
-    const label = [`#${rank}`, (x + toX) / 2, (y + toY) / 2];
+    const label = [`#${rank}`, ...this.beside((x + toX) / 2, (y + toY) / 2, back)];
     pen.font = "700 12px system-ui, sans-serif";
     pen.strokeStyle = this.colour("paper");
     pen.fillStyle = this.colour("alarm");
     pen.lineWidth = 5;
     pen.strokeText(...label);
     pen.fillText(...label);
+  }
+
+  /** A point beside a line of some direction, on the side towards the middle of the canvas. */
+  beside(x, y, direction) {
+    const [right, down] = [-Math.sin(direction), Math.cos(direction)];
+    const { clientWidth, clientHeight } = this.canvas;
+    const inwards = right * (clientWidth / 2 - x) + down * (clientHeight / 2 - y);
+    const aside = inwards < 0 ? -ASIDE : ASIDE;
+    return [x + aside * right, y + aside * down];
   }
 
   /** A diamond, hollow so that it hides no count. */

@@ -268,8 +268,9 @@ def test_zooming_in_goes_to_the_squirrel_who_is_followed_only_on_request(watch):
     seek(page, 30)
     assert place_in_the_middle(page) == "x 15, y 15"
     page.check("#follow")
-    seek(page, 29)
-    assert place_in_the_middle(page) == "x 44, y 15"
+    assert place_in_the_middle(page) == "x 45, y 15"
+    seek(page, 1)
+    assert place_in_the_middle(page) == "x 16, y 15"
 
 
 def test_zooming_in_prefers_the_chosen_cell(watch):
@@ -313,3 +314,70 @@ def test_the_drawing_of_a_large_yard_fits_the_window(visit, tmp_path):
     page = visit(path, viewport={"width": 900, "height": 600})
     box = page.evaluate("document.querySelector('rect').getBoundingClientRect().toJSON()")
     assert 850 < box["right"] <= 900.5 and box["bottom"] <= 600
+
+
+def spy_on_the_pen(page, method):
+    """Draw again, and return the arguments of each call of one of the canvas's methods."""
+    script = """async method => {
+        const calls = [];
+        const pens = CanvasRenderingContext2D.prototype;
+        const real = pens[method];
+        pens[method] = function (...given) { calls.push(given); real.apply(this, given); };
+        document.getElementById("show-chain").dispatchEvent(new Event("change"));
+        await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+        pens[method] = real;
+        return calls;
+    }"""
+    drawing(page)
+    return page.evaluate(script, method)
+
+
+def test_the_chain_on_show_is_the_final_piles_from_the_start(watch):
+    page = watch(PAIR, "EPSD")
+    plain = len(spy_on_the_pen(page, "lineTo"))
+    page.check("#show-chain")
+    assert len(spy_on_the_pen(page, "lineTo")) - plain == 3  # At step 0, no pile has two cells.
+
+
+def test_a_rank_stands_clear_of_its_arrow(watch):
+    page = watch(generate.yard_text(101, {(49, 50): 1}, (49, 49)), "SPEED")
+    [(_, _, y)] = [call for call in spy_on_the_pen(page, "fillText") if call[0] == "#1"]
+    shaft = page.locator("#yard").bounding_box()["height"] / 2
+    assert abs(y - shaft) > 14  # half the text's height, its halo, and the arrow's head
+
+
+def test_zooming_in_keeps_to_where_the_user_has_panned_until_follow_is_asked_for(watch):
+    page = watch(generate.yard_text(61, {}, (15, 15)), "")
+    for key in "++++lllkk":
+        page.keyboard.press(key)
+    panned = place_in_the_middle(page)
+    page.hover("#play")
+    page.keyboard.press("+")
+    assert place_in_the_middle(page) == panned != "x 15, y 15"
+    page.uncheck("#follow")
+    page.check("#follow")
+    assert place_in_the_middle(page) == "x 15, y 15"
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_a_chosen_carry_comes_into_view(width, watch):
+    text = generate.yard_text(61, {(20, 30): 1}, (19, 30))
+    page = watch(text, "EP" + "E" * 20 + "D", viewport={"width": width, "height": 700})
+    page.uncheck("#follow")
+    for key in "+" * 7 + "i" * 20:
+        page.keyboard.press(key)
+    page.click("#carries button")
+    yard = page.locator("#yard").bounding_box()
+    assert yard["y"] > -1 and place_in_the_middle(page) == "x 30, y 30"
+    page.mouse.move(yard["x"] + 2, yard["y"] + yard["height"] / 2)
+    assert int(page.inner_text("#cell-place").split()[1].rstrip(",")) <= 20
+
+
+@pytest.mark.parametrize("width, height", [(320, 640), (390, 844), (740, 360), (1000, 700)])
+def test_the_longest_figures_fit_a_phone(width, height, watch):
+    rows = ["@" + "9" * 399] + ["9" * 400] * 399
+    viewport = {"width": width, "height": height}
+    page = watch("400\n0\n1\n" + "\n".join(rows), "EW" * 500_000, viewport=viewport)
+    page.keyboard.press("End")
+    script = "all => all.filter(one => one.scrollWidth > one.clientWidth).map(one => one.innerText)"
+    assert page.locator("header, #figures div").evaluate_all(script) == []

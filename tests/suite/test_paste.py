@@ -154,16 +154,57 @@ def test_an_extra_row_is_left_out_with_a_word(watch):
     assert page.inner_text("#title").endswith("(only the first 5 rows count)")
 
 
-@pytest.mark.parametrize("stray", ["Hello World", TRACEBACK])
-def test_a_stray_paste_is_asked_about_and_cancel_changes_nothing(stray, watch):
+@pytest.mark.parametrize("stray", ["Hello World", "DONE", TRACEBACK])
+def test_a_stray_paste_is_left_out_with_a_word_and_cancel_changes_nothing(stray, watch):
     page = watch(PAIR, "EPSD", **CLIPBOARD)
     seek(page, 2)
     paste(page, stray)
-    assert page.inner_text("#fault").startswith("Is this an answer?")
+    assert page.inner_text("#fault").startswith("Left out, as neither a yard nor an answer")
+    assert stray.splitlines()[0] in page.inner_text("#fault")
+    page.keyboard.press("Enter")
+    assert page.input_value("#answer-text") == "EPSD" and page.is_visible("#loader")
     page.click("#cancel")
     assert (step(page), page.inner_text("#total")) == (2, "4")
     page.click("#load")
     assert (page.input_value("#answer-text"), page.inner_text("#fault")) == ("EPSD", "")
+
+
+@pytest.mark.parametrize("text", [SMALL, "UPDATED PLAN\n" + SMALL, SMALL + TRACEBACK])
+def test_a_yard_without_an_answer_waits_for_one_and_says_so(text, watch):
+    page = watch(PAIR, "EPSD", **CLIPBOARD)
+    paste(page, text)
+    assert page.inner_text("#understood") == "Yard: size 5, 6 acorns. Answer: none yet."
+    assert page.input_value("#answer-text") == ""
+    assert ("and 2 more lines" in page.inner_text("#fault")) == (TRACEBACK in text)
+
+
+def test_nonsense_leaves_a_waiting_answer_alone(watch):
+    page = watch(PAIR, "", **CLIPBOARD)
+    paste(page, "NNPSD")
+    understood = "Yard: size 3, 3 acorns, from the run on show. Answer: 5 commands."
+    assert page.inner_text("#understood") == understood
+    for text in HOSTILE, SMALL:
+        assert page.locator("img").count() == 0
+        paste(page, text)
+    page.keyboard.press("End")
+    assert_agrees_with_the_judge(page, SMALL, "NNPSD")
+
+
+@pytest.mark.parametrize(
+    "text, remark",
+    [
+        ("NNPSD\n" + SMALL, "The answer stood above the yard"),
+        (SMALL + "Plan: NNPSD", "Left out, as neither a yard nor an answer: “Plan:”."),
+        (SMALL + "NNPSD\nDONE", "Left out, as neither a yard nor an answer: “DONE”."),
+    ],
+)
+def test_a_paste_that_leaves_a_doubt_waits_for_a_click(text, remark, watch):
+    page = watch(PAIR, "", **CLIPBOARD)
+    paste(page, text)
+    assert page.inner_text("#fault").startswith(remark)
+    page.click("#replay")
+    page.keyboard.press("End")
+    assert_agrees_with_the_judge(page, SMALL, "NNPSD")
 
 
 def test_a_doubtful_answer_runs_only_when_asked_again(watch):
@@ -171,6 +212,8 @@ def test_a_doubtful_answer_runs_only_when_asked_again(watch):
     fill_in(page, PAIR, "Hello World")
     assert page.inner_text("#fault").endswith("only 1 of its 10 characters")
     assert (page.inner_text("#replay"), page.inner_text("#total")) == ("Replay anyway", "4")
+    page.keyboard.press("Enter")
+    assert page.inner_text("#total") == "4"
     page.click("#replay")
     assert page.inner_text("#total") == "1"
 
@@ -194,7 +237,10 @@ def test_a_second_answer_in_the_box_replaces_the_first(watch):
         assert page.input_value("#answer-text") == answer
 
 
-@pytest.mark.parametrize("text", [SMALL + "NNPSD", "NNPSD\n" + SMALL, TITLED + "\nNNP\nSD\n"])
+@pytest.mark.parametrize(
+    "text",
+    [SMALL + "NNPSD", SMALL + "Answer: NNPSD", SMALL + "N, N, P, S, D", TITLED + "\nNNP\nSD\n"],
+)
 def test_one_paste_may_hold_a_yard_and_its_answer(text, watch):
     page = watch(PAIR, "", **CLIPBOARD)
     paste(page, text)
@@ -209,3 +255,9 @@ def test_an_answer_without_a_command_is_not_replayed_in_silence(watch):
     page.fill("#answer-text", "")
     page.click("#replay")
     assert page.inner_text("#title") == "Your yard: the answer holds no command"
+
+
+def test_a_word_that_is_mostly_commands_is_asked_about(watch):
+    page = watch(PAIR, "EPSD")
+    fill_in(page, PAIR, "DONE")
+    assert page.inner_text("#fault").endswith("only 3 of its 4 characters")
