@@ -35,6 +35,8 @@ MAX_OUTPUT = 1 << 28  # bytes; far beyond any sensible plan, well short of a ful
 LOCAL_MODES = 3  # their place among a terminal's attributes
 POLL = 0.01  # seconds between two looks at a running program
 PATIENCE = 5.0  # seconds that ending a program may take
+TICK = 1.0  # seconds between two words about the wait, on a terminal
+LONGEST_TAIL = 48  # characters of a program's unfinished line that leave room for those words
 STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"  # Each system has some.
 STEPS = {"N": (0, -1), "E": (1, 0), "S": (0, 1), "W": (-1, 0)}
 FLOOD_ORDER = "NWES"  # in which the organisers' judge tries a cell's neighbours
@@ -318,13 +320,46 @@ def type_in(keyboard: int, data: bytes) -> None:
         pipe.write(data)
 
 
-def record(screen: int, file: IO[bytes], echo: bool) -> None:
+class Echo:
+    """Copies a program's stderr to ours. On a terminal, the wait is shown after its last words."""
+
+    def __init__(self, limit: float) -> None:
+        self.limit = limit
+        self.is_watched = sys.stderr is not None and sys.stderr.isatty()
+        self.lock = threading.Lock()
+        self.tail = ""  # what the program has written on the cursor's line
+        self.note = ""  # what we have written after that
+        self.ticks = 0
+
+    def show(self, text: str) -> None:
+        """Take back our note, and go on with the program's text."""
+        with self.lock:
+            self.annotate("")
+            write(sys.stderr, text)
+            self.tail = re.split("[\r\n]", self.tail + text)[-1]
+
+    def tick(self, seconds: float) -> None:
+        if self.is_watched and seconds // TICK > self.ticks:
+            self.ticks = int(seconds // TICK)
+            if len(self.tail) > LONGEST_TAIL:
+                self.show("\n")
+            with self.lock:
+                self.annotate(f"[waiting, {seconds:.0f} s of {self.limit:g}]")
+
+    def annotate(self, note: str) -> None:
+        if note or self.note:
+            blanks = " " * len(self.note)
+            write(sys.stderr, f"\r{self.tail}{blanks}\r{self.tail}{note}")
+            self.note = note
+
+
+def record(screen: int, file: IO[bytes], echo: Echo | None) -> None:
     """Copy a stream into a file until it ends, and on request to our own stderr."""
     with suppress(OSError, ValueError), open(screen, "rb", buffering=0) as stream:
         while chunk := stream.read(1 << 16):
             os.write(file.fileno(), chunk)
             if echo:
-                write(sys.stderr, chunk.decode(errors="replace"))
+                echo.show(chunk.decode(errors="replace"))
 
 
 def open_terminal() -> tuple[int, int]:
@@ -375,11 +410,16 @@ def hint(command: Sequence[str]) -> str:
     return ""
 
 
-def supervise(process: subprocess.Popen[bytes], files: list[IO[bytes]], limit: float) -> str:
+def supervise(
+    process: subprocess.Popen[bytes], files: list[IO[bytes]], limit: float, echo: Echo | None
+) -> str:
     """Wait for a program to end, and return its fault, if it has one."""
-    deadline = time.monotonic() + limit
+    began = time.monotonic()
     while process.poll() is None:
-        if time.monotonic() > deadline:
+        seconds = time.monotonic() - began
+        if echo:
+            echo.tick(seconds)
+        if seconds > limit:
             return f"time is up: no answer within {limit:g} seconds"
         if any(os.fstat(file.fileno()).st_size > MAX_OUTPUT for file in files):
             return f"the program printed more than {MAX_OUTPUT >> 20} MiB"
@@ -492,7 +532,11 @@ def run(
         output = cleanup.enter_context(tempfile.TemporaryFile())
         errors = cleanup.enter_context(tempfile.TemporaryFile())
         wiring = wire(console, output, errors, echo)
-        recorder = background(record, wiring.screen, wiring.tape, echo and wiring.tape is errors)
+        shown = Echo(limit) if echo else None
+        if shown:
+            cleanup.callback(shown.show, "")
+        copy = shown if wiring.tape is errors else None
+        recorder = background(record, wiring.screen, wiring.tape, copy)
         if console != "pipe":
             cleanup.callback(os.close, os.dup(wiring.keyboard))
         background(type_in, wiring.keyboard, data)
@@ -501,7 +545,7 @@ def run(
             with signals_held():
                 process = launch(command, wiring.streams)
                 running.callback(stop, process, tie_to_us(process))
-            fault = supervise(process, [output, errors], limit)
+            fault = supervise(process, [output, errors], limit, shown)
             seconds = time.monotonic() - began
         recorder.join(1)
         return Run(contents(output), contents(errors), seconds, fault)

@@ -1,5 +1,6 @@
 """The judge: the contest's rules one by one, then how it treats the program it runs."""
 
+import os
 import re
 import shutil
 import sys
@@ -215,3 +216,28 @@ def test_the_contests_line_works_with_three_files_alone(tmp_path):
     assert "\npiles:        1\n" in result.stdout
     result = run([*line[:2], "--picture", "x.svg", *line[2:], "--time-limit", "0"], cwd=tmp_path)
     assert result.returncode == 1 and "needs picture.py" in result.stderr
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_the_wait_is_shown_on_a_terminal_after_the_programs_own_words(
+    is_terminal, capsys, monkeypatch
+):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    echo = judge.Echo(60)
+    echo.show("first\n3 s ")
+    for seconds in 0.5, 4.1, 4.2:
+        echo.tick(seconds)
+    echo.show("done")
+    note = "[waiting, 4 s of 60]"
+    between = f"\r3 s \r3 s {note}\r3 s {' ' * len(note)}\r3 s " if is_terminal else ""
+    assert capsys.readouterr().err == f"first\n3 s {between}done"
+
+
+@posix_only
+def test_a_silent_program_is_seen_to_be_waited_for(yard, monkeypatch):
+    screen, terminal = os.openpty()
+    monkeypatch.setattr(judge, "TICK", 0.1)
+    with open(screen, "rb", buffering=0) as shown, open(terminal, "w") as stderr:
+        monkeypatch.setattr(sys, "stderr", stderr)
+        assert judge.main([yard, "sleep", "0.5"]) == 0
+        assert b"[waiting, 0 s of 60]" in shown.read(1 << 16)
