@@ -116,8 +116,7 @@ def solver_flags(options: argparse.Namespace) -> list[str]:
 
 def plan_trials(options: argparse.Namespace) -> list[Trial]:
     """Return a trial for each yard and seed."""
-    sets = cases.tiny, cases.small, cases.scale, cases.contest
-    chosen = [make for make in sets if getattr(options, make.__name__)]
+    chosen = [make for option, make in cases.SETS.items() if getattr(options, option)]
     yards = chosen[0]() if chosen else cases.in_files(options.yards or [cases.YARDS])
     command = [*options.command, *solver_flags(options)]
     limit = judge.MINUTE if options.iterations is None else math.inf
@@ -125,7 +124,8 @@ def plan_trials(options: argparse.Namespace) -> list[Trial]:
         limit = max(judge.MINUTE, options.time_limit + LEEWAY)
     matching = [case for case in yards if options.only.search(case.name)]
     if not matching:
-        raise judge.JudgeError("no yard matches")
+        elsewhere = " or ".join(cases.where_to_find(options.only)) if options.only.pattern else ""
+        raise judge.JudgeError("no yard matches" + (elsewhere and f" here; try {elsewhere}"))
     trials = []
     for seed in range(options.seeds or 1):
         seeded = [*command, "--seed", str(seed)] if options.seeds else command
@@ -196,7 +196,7 @@ def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) ->
     findings = list(compare.findings(old, new, paired))
     verdict = compare.verdict(paired, names)
     judge.say(*compare.table(paired), "", *findings, verdict)  # A terminal shows the end.
-    if page and paired.matched:
+    if page:
         judge.write_whole(page, report.build(paired, [verdict, *findings], names))
     return bool(paired.solved()) and not paired.broken()
 
@@ -213,6 +213,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             passed = bench(options)
     except (judge.JudgeError, OSError) as error:
         judge.complain(f"bench: {error}")
+        if options.report and options.report.is_file():
+            judge.complain(f"bench: {options.report} is left as it was: it is not about these runs")
         return 1
     except KeyboardInterrupt:
         judge.complain("bench: interrupted")

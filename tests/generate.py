@@ -217,6 +217,62 @@ def waves(size: int, rng: Random) -> Acorns:
     return dotted(points, 1, size, rng)
 
 
+# Thick yards. No pile is too deep for the organisers' judge as given, but all are once joined.
+
+LARGEST_PLOT = 31  # cells across; a flood snakes through all of a solid square
+
+
+def plots(size: int, rng: Random) -> Acorns:
+    """Solid squares of ones to threes, with paths between them."""
+    side = rng.randint(LARGEST_PLOT // 3, LARGEST_PLOT)
+    pitch = side + rng.randint(1, 3)
+    cells = product(range(size), repeat=2)
+    return dotted([(x, y) for x, y in cells if max(x % pitch, y % pitch) < side], 3, size, rng)
+
+
+def shelves(size: int, rng: Random) -> Acorns:
+    """Solid bands of nines from fence to fence, three rows high: the most acorns to carry off."""
+    pitch = 3 + rng.randint(1, 2)
+    rows = [y + row for y in range(0, size, pitch) for row in range(3) if y + row < size]
+    return dict.fromkeys(product(range(size), rows), TALLEST)
+
+
+def discs(size: int, rng: Random) -> Acorns:
+    """Solid discs of any stacks, one in each square of a lattice."""
+    pitch = LARGEST_PLOT + 1
+    points = []
+    for west, north in product(range(0, size, pitch), repeat=2):
+        radius = rng.uniform(pitch / 5, pitch / 2)
+        square = product(range(pitch), repeat=2)
+        inside = [(x, y) for x, y in square if math.dist((x, y), [pitch / 2] * 2) < radius]
+        points += [(west + x, north + y) for x, y in inside]
+    return dotted(points, TALLEST, size, rng)
+
+
+def fields(size: int, rng: Random) -> Acorns:
+    """Squares with paths between them, each from half full to nearly solid with ones and twos."""
+    pitch = LARGEST_PLOT + 1
+    points = []
+    for west, north in product(range(0, size, pitch), repeat=2):
+        share = rng.uniform(0.5, 0.95)
+        square = product(range(LARGEST_PLOT), repeat=2)
+        points += [(west + x, north + y) for x, y in square if rng.random() < share]
+    return dotted(points, 2, size, rng)
+
+
+def clouds(size: int, rng: Random) -> Acorns:
+    """Small Gaussian clusters, solid in the middle and ragged at the edge."""
+    acorns: Counter[Point] = Counter()
+    for _ in range(max(2, size // 6)):
+        centre = rng.uniform(0, size), rng.uniform(0, size)
+        spread = rng.uniform(3, 5)
+        for _ in range(round(20 * spread**2)):
+            x, y = (round(rng.gauss(place, spread)) for place in centre)
+            if 0 <= x < size and 0 <= y < size:
+                acorns[x, y] += 1
+    return acorns
+
+
 FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
     "sparse": partial(scattered, 0.05, 1),
     "thrown": thrown,
@@ -246,6 +302,11 @@ FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
     "spiral": spiral,
     "star": star,
     "waves": waves,
+    "plots": plots,
+    "shelves": shelves,
+    "discs": discs,
+    "fields": fields,
+    "clouds": clouds,
 }
 
 

@@ -10,12 +10,14 @@ from typing import Iterable, Iterator, Sequence
 from benchmark import settings
 from benchmark.pairing import Pairing, mean_change
 from benchmark.results import Result, SavedRun
-from benchmark.tables import row, signed, totals
+from benchmark.tables import cpu_total, row, signed, totals
 
 SHUFFLES = 10_000
 DOUBT = 0.05  # a difference is beyond the noise if chance gives one as large less often than this
 LEAST_DOUBT = 0.001  # so many shuffles cannot measure a smaller chance
 FEWEST_PAIRS = 6  # with five, even a clean sweep happens by chance once in 16 times
+MORE_TIME = 1.1  # times the other run's processor time; less may be the machine's own noise
+START_UP_NOISE = 0.2  # seconds of processor time a trial, likewise
 ROUNDING = 1e-9
 ORDINALS = "first", "second"
 
@@ -38,7 +40,30 @@ def chance(changes: list[float]) -> float:
 
 
 def verdict(pairing: Pairing, names: Sequence[str]) -> str:
-    """Return which of two named runs is better, if the pairs can tell."""
+    """Return which of two named runs is better, and what processor time it took to be so."""
+    return " ".join(filter(None, [by_operations(pairing, names), by_time(pairing)]))
+
+
+def by_time(pairing: Pairing) -> str:
+    """Return which run took clearly more processor time, and whether that bought its gain."""
+    yards = pairing.solved()
+    changes = [change for pairs in yards for change in pairs.log_ratios()]
+    old = cpu_total([one for pairs in yards for one in pairs.old])
+    new = cpu_total([one for pairs in yards for one in pairs.new])
+    if old is None or new is None:
+        return "The processor time of a run is unknown, so a gain may have been bought with time."
+    less, more = sorted([old, new])
+    if more <= MORE_TIME * less or more - less <= START_UP_NOISE * len(changes):
+        return ""
+    slower = 1 if new > old else 0
+    finding = f"The {ORDINALS[slower]} run took {more:.1f} s of processor time against {less:.1f} s"
+    if sum(changes) and slower == (1 if sum(changes) < 0 else 0):
+        return f"{finding}, so its gain was bought with time. Compare again at one --time-limit."
+    return f"{finding}."
+
+
+def by_operations(pairing: Pairing, names: Sequence[str]) -> str:
+    """Return which of two named runs has fewer operations, if the pairs can tell."""
     changes = [change for pairs in pairing.solved() for change in pairs.log_ratios()]
     if not changes:
         return "No verdict: the two runs have no solved yard and seed in common."
@@ -96,6 +121,7 @@ def exceptions(pairing: Pairing) -> Iterator[str]:
             "Not paired, since no trial of the other run has their yard and seed": alone[side],
             "Failed, and left out": [result for result in results if result.fault],
             "Over the time limit": [result for result in results if result.overrun],
+            "With warnings from the solver": [result for result in results if result.warnings],
         }
         for kind, trials in kinds.items():
             if trials:

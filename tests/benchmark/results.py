@@ -1,7 +1,8 @@
 """The result of a trial, and the JSON file that keeps a run's results.
 
 Version 2 of that file added the run's `settings`, and each result's `digest`, `score` and
-`overrun`. Version 3 added `depth`. An older run opens as it is, with those unknown.
+`overrun`. Version 3 added `depth`, and version 4 `cpu_seconds` and `warnings`. An older run opens
+as it is, with those unknown.
 """
 
 from __future__ import annotations
@@ -12,8 +13,8 @@ from typing import Any, NamedTuple
 
 from judge import JudgeError
 
-VERSION = 3
-READABLE = 1, 2, 3
+VERSION = 4
+READABLE = 1, 2, 3, 4
 
 
 class Result(NamedTuple):
@@ -30,6 +31,8 @@ class Result(NamedTuple):
     score: float | None = None
     overrun: float = 0.0  # seconds beyond the time limit that the solver was given
     depth: int | None = None  # of the final pile
+    cpu_seconds: float | None = None  # of the solver and all its workers
+    warnings: str = ""  # the solver's, one to a line
 
     @property
     def family(self) -> str:
@@ -46,11 +49,11 @@ class Result(NamedTuple):
 # What each field of a saved result may hold.
 NUMBER = int, float
 KINDS: dict[str, tuple[type, ...]] = {
-    **dict.fromkeys(["name", "fault", "pile", "digest"], (str,)),
+    **dict.fromkeys(["name", "fault", "pile", "digest", "warnings"], (str,)),
     **dict.fromkeys(["seed", "size", "operations"], (int,)),
     **dict.fromkeys(["seconds", "mebibytes", "overrun"], NUMBER),
     **dict.fromkeys(["best", "depth"], (int, type(None))),
-    "score": (*NUMBER, type(None)),
+    **dict.fromkeys(["score", "cpu_seconds"], (*NUMBER, type(None))),
 }
 
 

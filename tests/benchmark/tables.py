@@ -18,7 +18,8 @@ def signed(percent: float | None) -> str:
     return "-" if percent is None else f"{percent:+.2f}%"
 
 
-HEADING = row("yard", "operations", "best", "gap", "depth", "per cell", "seconds", "MiB", "seed")
+COSTS = "depth", "per cell", "seconds", "CPU s", "MiB"
+HEADING = row("yard", "operations", "best", "gap", *COSTS, "seed")
 
 
 def describe(result: Result) -> str:
@@ -26,18 +27,27 @@ def describe(result: Result) -> str:
         return f"{result.name:18} failed: {result.fault}"
     best = "-" if result.best is None else result.best
     per_cell = result.operations / result.size**2
-    costs = result.depth, f"{per_cell:.3f}", f"{result.seconds:.1f}", f"{result.mebibytes:.0f}"
+    cpu = "-" if result.cpu_seconds is None else f"{result.cpu_seconds:.1f}"
+    costs = result.depth, f"{per_cell:.3f}", f"{result.seconds:.1f}", cpu, f"{result.mebibytes:.0f}"
     line = row(result.name, result.operations, best, signed(result.gap), *costs, result.seed)
     if result.overrun:
         line += f"  overran its time limit by {result.overrun:.1f} s"
-    return line
+    return line + "".join(f"\n  warning: {warning}" for warning in result.warnings.splitlines())
+
+
+def cpu_total(solved: list[Result]) -> float | None:
+    """Return the processor time of some trials, if it is known for all."""
+    times = [result.cpu_seconds for result in solved if result.cpu_seconds is not None]
+    return sum(times) if len(times) == len(solved) else None
 
 
 def totals(solved: list[Result]) -> str:
-    """Return the sums of operations and of scores. They need no best-known plan."""
+    """Return the sums of operations, scores and processor time. They need no best-known plan."""
     scores = [result.score for result in solved if result.score is not None]
     score = f"{sum(scores):.2f}" if len(scores) == len(solved) else "unknown"
-    return f"{sum(result.operations for result in solved)} operations, score {score}"
+    seconds = cpu_total(solved)
+    cpu = "unknown" if seconds is None else f"{seconds:.1f} s"
+    return f"{sum(result.operations for result in solved)} operations, score {score}, CPU {cpu}"
 
 
 def progress(done: int, total: int, seconds: float) -> str:
@@ -77,4 +87,7 @@ def summary(results: list[Result]) -> Iterator[str]:
     late = [result for result in solved if result.overrun]
     if late:
         yield f"over the time limit: {len(late)}"
+    warned = [result for result in solved if result.warnings]
+    if warned:
+        yield f"with warnings: {len(warned)}"
     yield f"failures: {len(results) - len(solved)}"

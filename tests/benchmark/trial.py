@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -16,6 +18,9 @@ from benchmark.thumbnail import thumbnail
 START_UP = 0.5  # seconds that starting and ending a program may add to its own time limit
 MAX_DEPTH = 990  # the solver's promise: a little below what the organisers' judge survives
 MAX_SHALLOW_SIZE = 300  # wider yards are exempt from it
+WARNING = re.compile(r"nut-my-job: warning: ([^\r\n]*)")
+# After these the solver still answers, as it must under a judge, but not with its best.
+BROKEN = re.compile("the search stopped early|a plan failed its check|a worker failed with")
 
 
 class Trial(NamedTuple):
@@ -70,6 +75,14 @@ def peak_mebibytes() -> float:
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
+def cpu_seconds() -> float | None:
+    """Return the processor time of all that this process has started, if the system tells."""
+    if sys.platform == "win32":
+        return None
+    times = os.times()
+    return round(times.children_user + times.children_system, 2)
+
+
 def keep_evidence(trial: Trial, data: bytes, run: judge.Run) -> str:
     """Save a failed run's yard and output, and return how to find them and repeat it."""
     folder = Path(tempfile.mkdtemp(prefix="nut-bench-"))
@@ -77,8 +90,12 @@ def keep_evidence(trial: Trial, data: bytes, run: judge.Run) -> str:
     (folder / "stdout.txt").write_text(run.output, "latin-1")
     (folder / "stderr.txt").write_text(run.errors, "latin-1")
     judging = [sys.executable, judge.__file__, "--time-limit", f"{trial.limit:g}"]
-    line = judge.typed([*judging, str(folder / "yard.dat"), *trial.command])
-    return f"\n  output: {folder}\n  repeat: {line}"
+    judging.append(str(folder / "yard.dat"))
+    advice = f"\n  output: {folder}\n  repeat: {judge.typed([*judging, *trial.command])}"
+    python, *arguments = trial.command
+    if BROKEN.search(run.errors) and Path(python).name.startswith(("python", "pypy")):
+        advice += f"\n  traceback: {judge.typed([*judging, python, '-X', 'dev', *arguments])}"
+    return advice
 
 
 def digest(rows: list[str]) -> str:
@@ -112,6 +129,8 @@ def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
         overrun=overrun(trial, run.seconds),
         mebibytes=round(peak_mebibytes(), 1),
         depth=tally.depth,
+        cpu_seconds=cpu_seconds(),
+        warnings="\n".join(WARNING.findall(run.errors)),
         pile=thumbnail(start, end),
     )
     return result, judge.commands_in(run.output)
@@ -122,6 +141,9 @@ def accepted(trial: Trial, data: bytes, start: judge.State, run: judge.Run) -> S
     try:
         if run.fault:
             raise judge.JudgeError(run.fault)
+        causes = list(filter(BROKEN.match, WARNING.findall(run.errors)))
+        if causes:
+            raise judge.JudgeError("; ".join(dict.fromkeys(causes)))
         solution = solved(start, run.output)
         depth = solution.tally.depth
         if "--any-depth" not in trial.command and is_too_deep(start, depth):

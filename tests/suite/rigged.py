@@ -33,9 +33,9 @@ def launch(*command, popen=subprocess.Popen, **options):
     return worker
 
 
-def announce(record, plan, offer=prog.Record.offer):
-    offer(record, plan)
-    if record.best is plan and workers_hired and not told:
+def announce(record, plan, show=prog.Record.show):
+    show(record, plan)
+    if workers_hired and not told:
         told.append(True)
         os.write(2, " ".join(["searching", *workers]).encode() + b"\n")
 
@@ -48,7 +48,7 @@ def hire(pool, *arguments, hire=prog.Pool.hire):
     return power
 
 
-prog.count_cores, prog.Record.offer, prog.Pool.hire = lambda: 2, announce, hire
+prog.count_cores, prog.Record.show, prog.Pool.hire = lambda: 2, announce, hire
 prog.LAUNCH_SECONDS = 0  # However busy the machine is, the workers are started.
 subprocess.Popen = refuse if RIG == "no-processes" else launch
 if RIG == "no-threads":

@@ -11,7 +11,7 @@ import pytest
 import bench
 import generate
 from benchmark import results, trial
-from helpers import PAIR, posix_only, printing, run
+from helpers import PAIR, PROG, SMALL, TOOLS, posix_only, printing, run
 
 
 @pytest.mark.parametrize(
@@ -160,3 +160,62 @@ def test_a_deep_pile_fails_unless_it_is_exempt(size, gap, options, status, folde
     out = capsys.readouterr().out
     assert re.search(r"depth is 11\d\d, above 990" if status else r" 11\d\d +0\.", out)
     assert (folder / "deep.plan").exists() == (not status and not options)
+
+
+def warning_of(words):
+    line = f"nut-my-job: warning: {words}"
+    return [sys.executable, "-c", f"import sys; print('EPSD'); print({line!r}, file=sys.stderr)"]
+
+
+def test_a_solver_that_answers_in_spite_of_a_crash_fails_its_trial(folder, capsys):
+    (folder / "spoilt.py").write_text(PROG.read_text().replace("self.shift(", "self.shfit("))
+    (folder / "small.txt").write_text(SMALL)
+    command = [sys.executable, str(folder / "spoilt.py")]
+    options = ["--yards", str(folder / "small.txt"), "--iterations", "300", "--pairs"]
+    assert bench.main([*options, "--", *command]) == 1
+    out = capsys.readouterr().out
+    assert re.search("failed: the search stopped early: attributeerror.*shfit", out)
+    assert "failures: 1" in out
+    told = run(shlex.split(re.search("traceback: (.*)", out)[1])).stderr
+    assert re.search(r"line \d+, in sweep", told)
+
+
+@pytest.mark.parametrize(
+    "words, status",
+    [
+        ("a worker has ended", 0),
+        ("a worker failed with keyerror(3)", 1),
+        ("a plan failed its check, and is left out: it leaves several piles", 1),
+    ],
+)
+def test_every_warning_is_shown_and_those_of_a_fault_fail_the_trial(words, status, folder, capsys):
+    assert bench.main(["--yards", str(folder), "--", *warning_of(words)]) == status
+    out = capsys.readouterr().out
+    assert f"{'failed' if status else 'warning'}: {words}" in out
+
+
+@posix_only
+def test_the_processor_time_of_workers_counts_and_sleep_does_not(folder):
+    spins = "import time\nwhile time.process_time() < 0.5: pass"
+    program = (
+        f"import subprocess, sys, time; subprocess.run([sys.executable, '-c', {spins!r}]);"
+        "time.sleep(1); print('EPSD')"
+    )
+    options = ["--yards", str(folder), "--json", str(folder / "run.json")]
+    assert bench.main([*options, "--", sys.executable, "-c", program]) == 0
+    [result] = results.load(folder / "run.json").results
+    assert 0.45 <= result.cpu_seconds < result.seconds - 0.9
+
+
+@pytest.mark.parametrize(
+    "words, advice",
+    [
+        ("--only twin", "--contest"),
+        ("--only ring-700", f"--yards {Path('tests', 'yards', 'large')}"),
+        ("--tiny --only gasket", f"--yards {Path('tests', 'yards')}"),
+    ],
+)
+def test_yards_that_match_elsewhere_are_pointed_to(words, advice, capsys, monkeypatch):
+    monkeypatch.chdir(TOOLS.parent)
+    assert bench.main(words.split()) == 1
+    assert capsys.readouterr().err == f"bench: no yard matches here; try {advice}\n"

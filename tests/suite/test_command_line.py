@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import sys
 
 import pytest
@@ -86,3 +87,21 @@ def test_a_terminal_sees_one_lower_case_line_of_progress():
     os.close(terminal)
     assert f" s, {cost} operations, score {500 - cost}" in shown
     assert shown == shown.lower() and "\n" not in shown
+
+
+@pytest.mark.parametrize("flags", [[], ["-I"]])
+def test_it_and_its_workers_import_no_upload_from_their_folder(flags, tmp_path):
+    names = re.findall(r"^ *(?:import|from) (\w+)", PROG.read_text(), re.MULTILINE)
+    for name in {*names, "heapq", "shutil", "locale", "org", "msvcrt"} - {"__future__"}:
+        (tmp_path / f"{name}.py").write_text("open('imported', 'w'); raise SystemExit(9)")
+    shutil.copy(PROG, tmp_path)
+    result = run([sys.executable, *flags, "prog.py", "--iterations", "300"], SMALL, cwd=tmp_path)
+    assert (result.stderr, (tmp_path / "imported").exists()) == ("", False)
+    assert operations(SMALL, result.stdout)
+
+
+@pytest.mark.parametrize("use", ["import prog", "runpy.run_path('prog.py', run_name='__main__')"])
+def test_a_program_that_uses_us_keeps_its_path(use):
+    script = f"import runpy, sys; old = sys.path.copy(); {use}; assert sys.path == old"
+    result = run([sys.executable, "-c", script], "1\n0\n0\n@\n", cwd=PROG.parent)
+    assert (result.returncode, result.stderr) == (0, "")

@@ -15,6 +15,7 @@ from helpers import PAIR, TOOLS, printing
 
 FORMAT_1 = TOOLS / "suite" / "data" / "run-format-1.json"  # saved by release 1.1
 FORMAT_2 = FORMAT_1.with_name("run-format-2.json")  # saved by release 1.2
+FORMAT_3 = FORMAT_1.with_name("run-format-3.json")  # saved by release 1.4
 
 
 def trials(counts, **fields):
@@ -198,15 +199,20 @@ def test_a_run_in_format_1_opens_whole():
         assert row.items() <= result._asdict().items()
 
 
-def test_a_run_in_format_2_opens_whole_and_compares(compare):
-    stored = json.loads(FORMAT_2.read_text())
-    run = results.load(FORMAT_2)
+@pytest.mark.parametrize("version, path", [(2, FORMAT_2), (3, FORMAT_3)])
+def test_a_run_in_a_later_format_opens_whole_and_compares(version, path, compare):
+    stored = json.loads(path.read_text())
+    run = results.load(path)
+    assert stored["version"] == version
     assert (run.command, run.settings) == (stored["command"], stored["settings"])
-    rows = [{**row, "depth": None} for row in stored["results"]]
+    rows = [
+        {"depth": None, **row, "cpu_seconds": None, "warnings": ""} for row in stored["results"]
+    ]
     assert [result._asdict() for result in run.results] == rows
     doubled = [result._replace(operations=2 * result.operations) for result in run.results]
-    status, text = compare(FORMAT_2, doubled)
+    status, text = compare(path, doubled)
     assert status == 0 and "+100.00% operations over 4 pairs" in text
+    assert "The processor time of a run is unknown" in text
 
 
 def test_a_run_in_format_1_pairs_by_name_seed_and_size(folder, compare):
@@ -230,7 +236,7 @@ def test_a_crash_in_format_1_has_no_size_and_is_named_all_the_same(compare):
     [
         "",
         "[]",
-        json.dumps({"version": 4, "command": [], "results": []}),
+        json.dumps({"version": 5, "command": [], "results": []}),
         json.dumps({"version": 2, "command": [], "results": [{"name": "a", "score": "high"}]}),
     ],
 )
@@ -238,3 +244,36 @@ def test_other_files_are_not_compared(document, tmp_path, compare):
     (tmp_path / "other.json").write_text(document)
     status, text = compare(tmp_path / "other.json", tmp_path / "other.json")
     assert status == 1 and "other.json is not a run saved with --json" in text
+
+
+@pytest.mark.parametrize(
+    "count, seconds, ending",
+    [
+        (
+            970,
+            30,
+            "second run took 180.0 s of processor time against 60.0 s, so its gain was bought",
+        ),
+        (1030, 5, "first run took 60.0 s of processor time against 30.0 s, so its gain was bought"),
+        (1030, 30, "second run took 180.0 s of processor time against 60.0 s.\n"),
+        (970, 10.5, "is better beyond the noise (p = 0.031).\n"),
+    ],
+)
+def test_the_verdict_says_when_a_gain_was_bought_with_time(count, seconds, ending, compare):
+    _, text = compare(trials([1000] * 6, cpu_seconds=10), trials([count] * 6, cpu_seconds=seconds))
+    assert ending in text.splitlines(keepends=True)[-1]
+
+
+def test_a_solvers_warnings_are_named(compare):
+    _, text = compare(trials([1000]), trials([900], warnings="a worker has ended"))
+    assert "With warnings from the solver, in the second run: ring-9 (seed 0)" in text
+
+
+def test_no_old_verdict_passes_for_a_new_one(tmp_path, compare):
+    page = tmp_path / "report.html"
+    options = ["--report", str(page)]
+    compare(trials([1000] * 6), trials([900] * 6), options=options)
+    _, text = compare(tmp_path / "missing.json", trials([900]), options=options)
+    assert "report.html is left as it was" in text and "is better" in page.read_text("utf-8")
+    assert compare(trials([1000]), trials([900], digest="b"), options=options)[0] == 1
+    assert "No verdict" in page.read_text("utf-8") and "is better" not in page.read_text("utf-8")

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import generate
 import judge
 import prog
-from helpers import SOLVER, TOOLS, operations, run, untidy_yards
+from helpers import SOLVER, TOOLS, first_plan, operations, run, untidy_yards
 
 seeds = st.integers(0, 2**32)
 BY_HAND = {  # Each cell's depth, from a = 1.
@@ -48,6 +48,13 @@ def final_state(text, commands):
     return judge.replay(judge.parse(text.encode()), commands)
 
 
+def depth_of(grid, cells):
+    """Return the judge's depth of some cells, which must be one pile."""
+    tally = judge.tally(judge.State(grid.width, dict.fromkeys(map(grid.xy, cells), 1), (0, 0)))
+    assert tally.piles == 1
+    return tally.depth
+
+
 @pytest.mark.parametrize("name", BY_HAND)
 def test_the_flood_on_piles_worked_out_by_hand(name):
     depths = {
@@ -57,8 +64,9 @@ def test_the_flood_on_piles_worked_out_by_hand(name):
         if letter != "."
     }
     grid = grid_of(depths, 5)
-    found = prog.depths_of(grid, grid.ground())
-    assert {grid.xy(cell): depth for cell, depth in found.items()} == depths
+    ground = grid.ground()
+    found = prog.descend(grid, ground, next(prog.roots(grid, ground)))
+    assert {grid.xy(cell): depth for cell, _, depth in found} == depths
     assert judge.tally(judge.State(5, dict.fromkeys(depths, 1), (4, 4))).depth == max(
         depths.values()
     )
@@ -101,7 +109,9 @@ WAYS_OUT = {
     "the greedy plan": lambda yard, _: prog.solve(yard, time_limit=0),
     "no memory for it": out_of_memory,
     "no time": on_a_racing_clock,
-    **{f"stopped at {name}": stopped_at(name) for name in ("grow_tree", "enter_plans", "finish")},
+    **{
+        f"stopped at {name}": stopped_at(name) for name in ("grow_tree", "cool", "settle", "finish")
+    },
 }
 
 
@@ -117,62 +127,106 @@ def test_every_way_out_keeps_a_small_limit(way, text, room, seed):
 
 @settings(max_examples=100)
 @given(untidy_yards, st.integers(1, 20), st.sampled_from([0, 60]), seeds)
-def test_the_repair_reaches_any_limit_with_or_without_time(text, limit, seconds, seed):
+def test_the_repair_reaches_any_limit_with_or_without_time(text, limit, visits, seed):
     record = prog.Record(prog.parse_yard(text))
     grid = record.grid
     deep = prog.greedy_plan(grid, record.start, prog.Budget())
     grid.max_depth = limit
     assume(prog.is_deeper(grid, deep.route, limit))
-    plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(seconds))
+    plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(visits=visits))
     end = final_state(text, prog.spell(grid, plan.route))
     assert judge.tally(end).depth <= limit and end.operations == plan.cost
 
 
-def test_a_horseshoe_gets_a_shortcut_and_a_cut_for_one_trip():
+def test_a_horseshoe_gets_a_shortcut_and_a_cut_at_its_far_side():
     horseshoe = set(generate.border(0, 6)) - {(0, 1)}
     grid = grid_of(horseshoe, 7)
     grid.max_depth = 15  # Going round takes 23 cells, and going halfway round each way takes 13.
-    plan = prog.make_shallow(grid, prog.Plan(0, [grid.cell(3, 3)]), prog.Rng(0), prog.Budget())
-    _, pick, drop = plan.route
-    assert grid.xy(drop) == (0, 1) and sum(grid.xy(pick)) >= 9
+    plan = prog.make_shallow(grid, prog.Plan(0, [grid.cell(3, 3)]), prog.Rng(0), prog.Budget(0))
+    after = grid.ground(plan.route)
+    pile = [cell for cell in range(len(after)) if after[cell]]
+    cut = horseshoe - set(map(grid.xy, pile))
+    assert set(map(grid.xy, pile)) - horseshoe == {(0, 1)} and depth_of(grid, pile) <= 15
+    assert 1 <= len(cut) <= 2 and min(map(sum, cut)) >= 9
 
 
 def test_a_shape_that_is_too_deep_races_with_the_price_of_its_shortcut():
     grid = grid_of(set(generate.border(0, 8)) - {(0, 1), (0, 2), (0, 3)}, 9)
     grid.max_depth = 20  # The horseshoe has 29 cells, and none to spare.
-    [shape] = prog.shallower(grid, [prog.shape_of(grid, [])], prog.Budget())
-    depths = prog.depths_of(grid, grid.marked(place for _, place in shape.beads))
-    assert shape.price > 0 and max(depths.values()) <= 20
-    assert len(shape.beads) == grid.total == len(depths)
+    shape = prog.shallow_shape(grid, prog.shape_of(grid, []), prog.Rng(0))
+    places = {place for _, place in shape.beads}
+    assert shape.price > 0 and depth_of(grid, places) <= 20
+    assert len(shape.beads) == grid.total
 
 
 def test_kicks_keep_a_plan_shallow(monkeypatch):
     record = prog.Record(prog.parse_yard(blocks()))
     deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
-    shallow = record.offer_shallow(deep)
+    record.offer_shallow(deep)
+    shallow = record.best
     monkeypatch.setattr(prog, "kick", lambda *_: deep)
     assert prog.iterate(record.grid, shallow, prog.Rng(0), prog.Budget(visits=1)) == shallow > deep
 
 
-def test_a_search_without_a_time_limit_keeps_no_time_back():
-    timekeeper = prog.Timekeeper(may_repair=True)
-    assert timekeeper.search_seconds() == timekeeper.last_call().seconds == math.inf
+THICK = "plots", "shelves", "discs", "fields", "clouds"
+thick_yards = st.builds(generate.generate, st.sampled_from(THICK), st.integers(50, 80), seeds)
 
 
-@pytest.mark.parametrize(
-    "may_repair, greedy, repair, reserve",
-    [(False, 5, 0, 3), (True, 1, 0, 3), (True, 1, 4, 8), (True, 20, 4, 12), (True, 1, 90, 45)],
-)
-def test_the_search_leaves_time_for_the_slowest_of_its_last_steps(
-    may_repair, greedy, repair, reserve, monkeypatch
-):
-    monkeypatch.setattr(prog, "monotonic", lambda: 0)
-    timekeeper = prog.Timekeeper(may_repair)
-    timekeeper.allow(100)
-    timekeeper.greedy_seconds = greedy
-    timekeeper.repair_seconds = repair
-    assert timekeeper.search_seconds() == pytest.approx(100 - reserve)
-    assert timekeeper.last_call().seconds == pytest.approx(100 - reserve / 2)
+@settings(max_examples=25)
+@given(thick_yards, seeds)
+def test_a_thick_pile_is_made_shallow_by_moving_a_few_of_its_acorns(text, seed):
+    record = prog.Record(prog.parse_yard(text))
+    grid = record.grid
+    assert grid.max_depth == 990
+    deep = prog.greedy_plan(grid, record.start, prog.Budget())
+    plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(0))
+    end = final_state(text, prog.spell(grid, plan.route))
+    assert judge.tally(end).depth <= 990
+    assert plan.cost - deep.cost < grid.total  # A sixth of the acorns, at six operations each.
+
+
+@pytest.mark.parametrize("family", [*THICK, "sparse", "thrown"])
+def test_the_work_of_a_repair_grows_only_as_the_yard_does(family):
+    def count(frame, event, _):
+        lines[-1] += event == "line"
+        return count
+
+    lines = []
+    for size in 64, 128:
+        record = prog.Record(prog.parse_yard(generate.generate(family, size)))
+        deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
+        record.grid.max_depth = 3 * size  # as tight as on the widest yard
+        lines.append(0)
+        tracer = sys.gettrace()
+        sys.settrace(count)
+        try:
+            prog.repaired(record.grid, prog.trips_of(deep.route), prog.Rng(0), prog.Budget())
+        finally:
+            sys.settrace(tracer)
+        assert lines[-1] < 400 * size**2
+
+
+@settings(max_examples=8)
+@given(thick_yards, st.integers(1, 3000), seeds)
+def test_no_budget_gives_a_thick_yard_more_operations_than_none(text, iterations, seed):
+    yard = prog.parse_yard(text)
+    commands = prog.solve(yard, iterations=iterations, seed=seed, jobs=1)
+    assert judge.tally(final_state(text, commands)).depth <= 990
+    assert len(commands) <= len(prog.solve(yard, time_limit=0))
+
+
+@pytest.mark.parametrize("name, most", [("tiles-120", 3900), ("plots-140", 4400)])
+def test_a_thick_yards_route_is_smoothed_around_its_walls(name, most):
+    text = (TOOLS / "yards" / "thick" / f"{name}.dat").read_text()
+    assert operations(text, prog.solve(prog.parse_yard(text), iterations=40_000, jobs=1)) < most
+
+
+@given(untidy_yards, seeds)
+def test_a_frozen_pile_keeps_every_cell_while_its_route_is_annealed(text, seed):
+    (grid, plan), rng = first_plan(text), prog.Rng(seed)
+    tile = prog.uncut(grid, plan.route).frozen()
+    strands = prog.anneal(tile, prog.Cooling(4, 2), rng, prog.Budget(visits=100))
+    assert grid.ground(prog.glue(grid, [tile], [strands], rng).route) == grid.ground(plan.route)
 
 
 def blocks():
@@ -188,19 +242,14 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
     assert capfd.readouterr().err == ""
 
 
-def test_a_repair_that_is_cut_short_gets_the_most_time_next_and_yields_to_a_good_plan(monkeypatch):
-    monkeypatch.setattr(prog, "MAX_DEPTH", 80)
-    monkeypatch.setattr(prog, "monotonic", lambda: 0)
-    record = prog.Record(prog.parse_yard((TOOLS / "yards" / "thrown-050.dat").read_text()))
+def test_a_plan_in_progress_is_repaired_only_when_it_is_needed(monkeypatch):
+    record = prog.Record(prog.parse_yard(blocks()))
     deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
-    monkeypatch.setattr(prog, "OVERTIME", 0)
-    record.timekeeper.allow(0)
-    cut_off = record.offer_shallow(deep)
-    record.timekeeper.allow(1000)
-    assert record.timekeeper.search_seconds() == 1000 * (1 - prog.MOST_RESERVE)
-    repaired = record.offer_shallow(deep)
-    record.timekeeper.allow(0)
-    assert record.offer_shallow(deep) is repaired and repaired < cut_off
+    monkeypatch.setattr(prog, "repaired", mock.Mock(wraps=prog.repaired))
+    record.report(deep)
+    assert prog.repaired.call_count == 0
+    assert judge.tally(final_state(blocks(), record.commands())).depth <= 990
+    assert prog.repaired.call_count == 1
 
 
 def test_the_flag_lifts_the_rule():
@@ -225,7 +274,8 @@ def test_an_exempt_yard_keeps_its_plan_and_warns_once_if_it_is_deep(
 def test_the_record_refuses_a_deep_plan_and_keeps_the_one_before(capfd):
     record = prog.Record(prog.parse_yard(blocks()))
     deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
-    shallow = record.offer_shallow(deep)
+    record.offer_shallow(deep)
+    shallow = record.best
     record.offer(deep)
     assert deep < shallow == record.best
     assert "its pile is too deep" in capfd.readouterr().err
@@ -237,16 +287,16 @@ def test_a_comb_winds_only_as_far_as_the_limit_allows(limit):
     grid.max_depth = limit
     for seed in range(4):
         pile = prog.comb(grid, prog.Rng(seed))
-        depth = max(prog.depths_of(grid, grid.marked(pile)).values())
+        depth = depth_of(grid, pile)
         assert depth <= limit and (depth > 990) == (limit > 990)
 
 
-def test_a_thin_piles_shortcut_is_paid_for_by_the_twigs_nearest_to_it():
-    grid = grid_of({(x, 0) for x in range(9)} | {(x, y) for x in (1, 7) for y in range(4)}, 9)
-    depths = prog.depths_of(grid, grid.ground())
-    rest = prog.pruned(grid, depths, grid.cell(2, 2), 3)
-    assert sorted(map(grid.xy, depths.keys() - rest.keys())) == [(1, 1), (1, 2), (1, 3)]
-    assert rest == prog.depths_of(grid, grid.marked(rest))
+def test_a_thin_piles_shortcut_is_paid_for_by_the_twig_nearest_to_it():
+    horseshoe = set(generate.border(0, 10)) - {(0, 1)}
+    grid = grid_of(horseshoe | {(2, 1), (8, 9)}, 11)
+    grid.max_depth = 30
+    trips = prog.repaired(grid, [], prog.Rng(0), prog.Budget())
+    assert (grid.cell(2, 1), grid.cell(0, 1)) in trips
 
 
 @pytest.mark.parametrize("options", [["--time-limit", "0"], ["--iterations", "30000"]])

@@ -119,6 +119,19 @@ def test_a_workers_fault_is_told_once_with_its_cause(job, cause, capfd, monkeypa
     assert cause in warning
 
 
+@pytest.mark.parametrize("flags", [[], ["-X", "dev"]])
+def test_only_an_author_who_asks_sees_a_workers_traceback(flags):
+    script = (
+        "import functools, prog; prog.LAUNCH_SECONDS = 0; prog.attempt = lambda _: 0\n"
+        "pool = prog.Pool(); pool.hire(2, prog.Budget())\n"
+        "pool.run([functools.partial(prog.anneal, None, None)], prog.Rng(0), prog.Budget())\n"
+        "pool.close()"
+    )
+    told = run([sys.executable, *flags, "-c", script], cwd=PROG.parent).stderr
+    assert bool(re.search(r"line \d+, in anneal", told)) == bool(flags) == (told != told.lower())
+    assert "a worker failed with attributeerror" in told
+
+
 @posix_only
 def test_nobody_waits_for_a_frozen_worker_beyond_the_deadline(monkeypatch, capfd):
     monkeypatch.setattr(prog, "OVERDUE", math.inf)

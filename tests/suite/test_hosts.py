@@ -182,7 +182,7 @@ def test_typing_costs_only_what_a_judges_minute_needs(
     assert (f"typing took {charged} s" in told) == bool(charged)
 
 
-@pytest.mark.parametrize("version", [f"3.{minor}" for minor in range(8, 14)])
+@pytest.mark.parametrize("version", [f"3.{minor}" for minor in range(8, 15)])
 def test_every_python_gives_the_same_plan(version):
     text = sample("stacks-012")
     result = run([find_python(version), PROG, "--seed", "5", "--iterations", "6000"], text)

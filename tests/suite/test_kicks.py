@@ -1,4 +1,4 @@
-"""Kicks and splices: whatever they try, the plan stays sound, and only good luck is kept."""
+"""Kicks: whatever they try, the plan stays sound, and only good luck is kept."""
 
 from collections import Counter
 
@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 import generate
 import prog
 from helpers import first_plan, operations, sample, untidy_yards
-from test_shape import assert_sound, greedy_shape
 
 seeds = st.integers(0, 2**32)
 
@@ -38,26 +37,6 @@ def test_kicks_shorten_a_greedy_plan():
     assert prog.iterate(grid, plan, prog.Rng(0), prog.Budget(visits=3000)).cost < 0.9 * plan.cost
 
 
-@settings(max_examples=300)
-@given(untidy_yards, st.integers(0, 6), seeds)
-def test_a_splice_leaves_one_pile_with_a_bead_for_every_acorn(text, radius, seed):
-    (grid, shape), rng = greedy_shape(text), prog.Rng(seed)
-    _, centre = rng.pick(shape.beads)
-    beads, bridges = prog.splice(grid, shape.beads, centre, radius, rng, prog.Budget())
-    assert_sound(grid, beads)
-    assert {place for _, place in beads} >= set(bridges)
-
-
-def test_a_splice_closes_a_horseshoe_at_its_other_end():
-    horseshoe = dict.fromkeys(set(generate.border(0, 6)) - {(3, 0)}, 1)
-    grid = prog.Grid(prog.parse_yard(generate.yard_text(7, horseshoe, (3, 3))).rows)
-    beads = prog.shape_of(grid, []).beads
-    bottom, top = grid.cell(3, 6), grid.cell(3, 0)
-    spliced, bridges = prog.splice(grid, beads, bottom, 0, prog.Rng(0), prog.Budget())
-    assert bridges == [top] and prog.priced(grid, spliced).trips() == [(bottom, top)]
-    assert_sound(grid, spliced)
-
-
 def test_a_new_route_keeps_the_old_order_and_takes_a_new_trip_on_its_way():
     grid = prog.Grid([bytes(12)])
     cells = [grid.cell(x, 0) for x in range(12)]
@@ -80,11 +59,4 @@ def test_idle_cores_give_the_leader_more_tries_and_the_luckiest_is_kept():
 def test_kicks_leave_a_lone_plan_its_cooling_however_many_cores_compete():
     grid, plan = first_plan(generate.contest_yard(200, 0.4))
     scheduler = prog.Scheduler(prog.Pool(), 16, prog.Rng(0))
-    assert prog.share_to_cool(grid, [plan], scheduler, prog.Budget(visits=16 * 900_000)) > 0.95
-
-
-def test_kicks_leave_every_plan_of_a_race_enough_time_to_melt():
-    grid, plan = first_plan(sample("stacks-012"))
-    scheduler, visits = prog.Scheduler(prog.Pool(), 2, prog.Rng(0)), 10**6
-    share = prog.share_to_cool(grid, [plan] * 64, scheduler, prog.Budget(visits=visits))
-    assert share * visits / 64 / len(plan.route) > 0.9 * prog.MELT_VISITS
+    assert prog.share_to_cool(grid, plan, scheduler, prog.Budget(visits=16 * 900_000)) > 0.95

@@ -90,7 +90,7 @@ def test_a_cold_move_never_costs_anything(move):
         getattr(moves, move)(legs_of(moves), 1e-3)
         costs.append(steps_in_rounds(moves.tour) + 2 * len(moves.tour.picks))
     assert costs == sorted(costs, reverse=True)
-    assert costs[-1] < costs[0] or move == "add"
+    assert costs[-1] < costs[0]
 
 
 @pytest.mark.parametrize("move", MOVES)
@@ -236,7 +236,7 @@ def laps_on(size, cores):
     greedy = prog.offer_greedy(record, 60)
     scheduler = prog.Scheduler(prog.Pool(), cores, prog.Rng(0))
     with mock.patch.object(prog, "search_tiles", return_value=greedy) as search_tiles:
-        prog.cool_in_tiles(record, greedy, scheduler, prog.Budget(visits=cores * 900_000))
+        prog.cool(record, greedy, scheduler, prog.Budget(visits=cores * 900_000))
     return record.grid, greedy, [call.args[1:3] for call in search_tiles.call_args_list]
 
 
@@ -270,7 +270,8 @@ def test_no_part_of_the_yard_is_nearly_always_on_a_border():
 @given(untidy_yards, st.sampled_from([prog.tree_trips, prog.comb_trips]), st.integers(0, 2**32))
 def test_every_kind_of_first_plan_makes_one_pile(text, kind, seed):
     grid, greedy = first_plan(text)
-    cost, route = prog.first_plan(grid, greedy.route[0], kind, prog.Rng(seed), prog.Budget())
+    trips = kind(grid, prog.Rng(seed), prog.Budget())
+    cost, route = prog.nearest_first(grid, greedy.route[0], trips, prog.Budget())
     assert operations(text, prog.spell(grid, route)) == cost
 
 

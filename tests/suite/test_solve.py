@@ -92,7 +92,6 @@ def test_nor_does_the_race_of_shapes_draw_such_a_comb(monkeypatch):
 
 
 def test_a_few_acorns_in_a_wide_yard_get_one_long_cooling(monkeypatch):
-    monkeypatch.setattr(prog, "first_plan", lambda *_: pytest.fail("a rival plan was drawn"))
     monkeypatch.setattr(prog, "kick", lambda *_: pytest.fail("a kick took the cooling's time"))
     text = generate.yard_text(300, {(0, 0): 2, (299, 0): 1, (0, 299): 1, (299, 299): 2}, (20, 5))
     # For a heap on the first corner: go to the next one, carry its acorn back, and fetch the
