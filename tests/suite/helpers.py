@@ -53,6 +53,13 @@ def first_plan(text):
     return record.grid, prog.greedy_plan(record.grid, record.start, prog.Budget())
 
 
+def planning_for(cores):
+    """Return a pool without workers, which shares its work out as for so many cores."""
+    pool = prog.Pool(prog.Rng(0))
+    pool.cores = cores
+    return pool
+
+
 def printing(commands):
     """Return a program that prints these commands, whatever its input and arguments."""
     return [sys.executable, "-c", f"print({commands!r})"]

@@ -16,11 +16,21 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 import prog
 
 RIG = sys.argv[1]
-workers, workers_hired, told = [], [], []
+workers, workers_hired, told, frozen = [], [], [], []
 
 
 def refuse(*_, **__):
     raise RuntimeError("Not Permitted")
+
+
+def freeze(process):
+    process.send_signal(signal.SIGSTOP)
+    frozen.append(process)
+
+
+def finishes(worker, asking, _, finishes=prog.Worker.finishes):
+    """Give a frozen worker no time and the others all they need, so that no clock decides."""
+    return finishes(worker, asking, prog.Budget(0) if worker.process in frozen else prog.Budget())
 
 
 def launch(*command, popen=subprocess.Popen, **options):
@@ -28,7 +38,7 @@ def launch(*command, popen=subprocess.Popen, **options):
     if RIG == "stillborn" or (RIG == "one-stillborn" and not workers):
         worker.kill()
     elif RIG == "one-frozen" and not workers:
-        worker.send_signal(signal.SIGSTOP)
+        freeze(worker)
     workers.append(str(worker.pid))
     return worker
 
@@ -44,14 +54,16 @@ def hire(pool, *arguments, hire=prog.Pool.hire):
     power = hire(pool, *arguments)
     workers_hired.append(True)
     if RIG == "frozen-later":
-        pool.workers[0].process.send_signal(signal.SIGSTOP)
+        freeze(pool.workers[0].process)
     return power
 
 
 prog.count_cores, prog.Record.show, prog.Pool.hire = lambda: 2, announce, hire
 prog.LAUNCH_SECONDS = 0  # However busy the machine is, the workers are started.
 subprocess.Popen = refuse if RIG == "no-processes" else launch
-if RIG == "no-threads":
+if "frozen" in RIG:
+    prog.Worker.finishes = finishes
+elif RIG == "no-threads":
     threading.Thread.start = refuse
 elif RIG == "failing-search":
     prog.improve = refuse

@@ -89,7 +89,7 @@ def stopped_at(name):
         ctrl_c = mock.patch.object(prog, name, side_effect=KeyboardInterrupt)
         with ctrl_c, suppress(KeyboardInterrupt):
             prog.search(record, prog.Options(seed=seed, jobs=1, iterations=400))
-        return record.commands()
+        return prog.final_commands(record)
 
     return way_out
 
@@ -110,7 +110,8 @@ WAYS_OUT = {
     "no memory for it": out_of_memory,
     "no time": on_a_racing_clock,
     **{
-        f"stopped at {name}": stopped_at(name) for name in ("grow_tree", "cool", "settle", "finish")
+        f"stopped at {name}": stopped_at(name)
+        for name in ("grow_tree", "cool", "settle", "kick_on")
     },
 }
 
@@ -147,7 +148,7 @@ def test_a_horseshoe_gets_a_shortcut_and_a_cut_at_its_far_side():
     pile = [cell for cell in range(len(after)) if after[cell]]
     cut = horseshoe - set(map(grid.xy, pile))
     assert set(map(grid.xy, pile)) - horseshoe == {(0, 1)} and depth_of(grid, pile) <= 15
-    assert 1 <= len(cut) <= 2 and min(map(sum, cut)) >= 9
+    assert cut == {(2, 6), (3, 6)}
 
 
 def test_a_shape_that_is_too_deep_races_with_the_price_of_its_shortcut():
@@ -224,8 +225,8 @@ def test_a_thick_yards_route_is_smoothed_around_its_walls(name, most):
 @given(untidy_yards, seeds)
 def test_a_frozen_pile_keeps_every_cell_while_its_route_is_annealed(text, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
-    tile = prog.uncut(grid, plan.route).frozen()
-    strands = prog.anneal(tile, prog.Cooling(4, 2), rng, prog.Budget(visits=100))
+    tile = prog.uncut(grid, plan.route)
+    strands = prog.anneal(tile, prog.Cooling(4, 2), rng, prog.Budget(visits=100), frozen=True)
     assert grid.ground(prog.glue(grid, [tile], [strands], rng).route) == grid.ground(plan.route)
 
 
@@ -248,7 +249,7 @@ def test_a_plan_in_progress_is_repaired_only_when_it_is_needed(monkeypatch):
     monkeypatch.setattr(prog, "repaired", mock.Mock(wraps=prog.repaired))
     record.report(deep)
     assert prog.repaired.call_count == 0
-    assert judge.tally(final_state(blocks(), record.commands())).depth <= 990
+    assert judge.tally(final_state(blocks(), prog.final_commands(record))).depth <= 990
     assert prog.repaired.call_count == 1
 
 

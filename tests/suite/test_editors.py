@@ -132,7 +132,8 @@ def test_workers_ignore_the_environment_if_the_program_does(flag, tmp_path):
     (tmp_path / "argparse.py").write_text("raise SystemExit")
     script = (
         f"import sys; sys.path.insert(0, {str(PROG.parent)!r}); import prog\n"
-        "pool = prog.Pool(); pool.hire(2, prog.Budget()); print(pool.cores()); pool.close()"
+        "pool = prog.Pool(prog.Rng(0))\n"
+        "pool.hire(2, prog.Budget()); print(pool.hands()); pool.close()"
     )
     poisoned = {**os.environ, "PYTHONPATH": str(tmp_path)}
     assert run([sys.executable, flag, "-c", script], env=poisoned).stdout == "2\n"

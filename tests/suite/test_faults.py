@@ -1,10 +1,12 @@
 """Faults on the real process. None may cost the answer or leave a worker behind."""
 
+import itertools
 import math
 import os
 import re
 import signal
 import sys
+from collections import deque
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from unittest import mock
@@ -87,18 +89,12 @@ def test_dead_workers_do_not_cost_the_answer(victims):
 
 
 @posix_only
-def test_a_frozen_worker_does_not_cost_the_answer():
-    with searching("--time-limit", "3") as (process, workers):
-        os.kill(workers[0], signal.SIGSTOP)
-        assert_improved_answer(process, "a worker did not answer in time")
-
-
-@posix_only
 @pytest.mark.parametrize("rig", ["one-frozen", "frozen-later"])
-def test_nor_does_one_that_freezes_at_once_or_before_a_job_too_big_for_its_pipe(rig):
+def test_a_frozen_worker_costs_nothing_even_before_a_job_too_big_for_its_pipe(rig):
     text = generate.generate("sparse", 250)
-    result = run([*RIGGED, rig, "--time-limit", "5", "--any-depth"], text)
-    assert result.returncode == 0 and operations(text, result.stdout)
+    result = run([*RIGGED, rig, "--iterations", "2000", "--any-depth"], text)
+    plan = prog.solve(prog.parse_yard(text), iterations=2000, any_depth=True, jobs=1)
+    assert (result.returncode, result.stdout) == (0, plan + "\n")
     assert result.stderr.count("warning: a worker did not answer in time") == 1
 
 
@@ -111,10 +107,10 @@ def fails_in_a_worker(rng, budget):
     [(partial(prog.anneal, None, None), "attributeerror"), (fails_in_a_worker, "has ended")],
 )
 def test_a_workers_fault_is_told_once_with_its_cause(job, cause, capfd, monkeypatch):
-    with closing(prog.Pool()) as pool:
+    with closing(prog.Pool(prog.Rng(0))) as pool:
         pool.hire(2, prog.Budget())
         monkeypatch.setattr(prog, "attempt", lambda _: "done here")
-        assert pool.run([job] * 4, prog.Rng(0), prog.Budget()) == ["done here"] * 4
+        assert pool.run([job] * 4, prog.Budget()) == ["done here"] * 4
     [warning] = capfd.readouterr().err.splitlines()
     assert cause in warning
 
@@ -123,8 +119,8 @@ def test_a_workers_fault_is_told_once_with_its_cause(job, cause, capfd, monkeypa
 def test_only_an_author_who_asks_sees_a_workers_traceback(flags):
     script = (
         "import functools, prog; prog.LAUNCH_SECONDS = 0; prog.attempt = lambda _: 0\n"
-        "pool = prog.Pool(); pool.hire(2, prog.Budget())\n"
-        "pool.run([functools.partial(prog.anneal, None, None)], prog.Rng(0), prog.Budget())\n"
+        "pool = prog.Pool(prog.Rng(0)); pool.hire(2, prog.Budget())\n"
+        "pool.run([functools.partial(prog.anneal, None, None)], prog.Budget())\n"
         "pool.close()"
     )
     told = run([sys.executable, *flags, "-c", script], cwd=PROG.parent).stderr
@@ -135,11 +131,11 @@ def test_only_an_author_who_asks_sees_a_workers_traceback(flags):
 @posix_only
 def test_nobody_waits_for_a_frozen_worker_beyond_the_deadline(monkeypatch, capfd):
     monkeypatch.setattr(prog, "OVERDUE", math.inf)
-    with closing(prog.Pool(prog.Budget(0))) as pool:
+    with closing(prog.Pool(prog.Rng(0), prog.Budget(0))) as pool:
         pool.hire(2, prog.Budget())
         for worker in pool.workers:
             worker.process.send_signal(signal.SIGSTOP)
-        assert pool.run([prog.spin], prog.Rng(0), prog.Budget(0.05)) == [None]
+        assert pool.run([prog.spin], prog.Budget(0.05)) == [None]
     assert "did not answer in time" in capfd.readouterr().err
 
 
@@ -156,15 +152,61 @@ def test_nobody_waits_for_a_frozen_worker_beyond_the_deadline(monkeypatch, capfd
 )
 def test_workers_are_hired_while_they_get_more_done(shown, power, workers, monkeypatch):
     monkeypatch.setattr(prog, "Worker", mock.Mock)
-    monkeypatch.setattr(prog.Pool, "measure", lambda pool, *_: power(len(pool.workers)))
-    pool = prog.Pool()
-    assert (pool.hire(shown, prog.Budget()), pool.cores()) == (power(workers), workers)
+    monkeypatch.setattr(prog.Pool, "probe", lambda pool, *_: power(len(pool.workers)))
+    pool = prog.Pool(prog.Rng(0))
+    assert (pool.hire(shown, prog.Budget()), pool.hands()) == (power(workers), workers)
 
 
 def test_no_worker_is_started_on_a_host_too_busy_to_have_it_ready(monkeypatch):
     monkeypatch.setattr(prog, "spin", lambda *_: 1 / 8)
     monkeypatch.setattr(prog, "Worker", mock.Mock())
-    assert prog.Pool().hire(16, prog.Budget(3)) == 1 and not prog.Worker.called
+    assert prog.Pool(prog.Rng(0)).hire(16, prog.Budget(3)) == 1 and not prog.Worker.called
+
+
+@pytest.mark.parametrize("phase", [0, 0.3, 0.6, 0.99])
+def test_a_probe_outlasts_the_ticks_of_the_cpu_clock_of_windows(phase, monkeypatch):
+    tick, now = 0.015625, [0.0]
+    moments = itertools.count(0, 1e-4)
+    monkeypatch.setattr(prog, "monotonic", lambda: now.append(next(moments)) or now[-1])
+    monkeypatch.setattr(prog, "process_time", lambda: int(0.7 * now[-1] / tick + phase) * tick)
+    assert prog.spin(prog.Rng(0), prog.Budget(prog.PROBE)) == pytest.approx(0.7, abs=0.08)
+
+
+def test_a_thread_that_loses_the_last_job_to_another_is_no_fault():
+    class Contested(deque):
+        def popleft(self):
+            self.clear()  # Another thread has come first.
+            return super().popleft()
+
+    batch = prog.Batch([prog.spin], prog.Rng(0), prog.Budget())
+    batch.queue = Contested(batch.queue)
+    batch.drain(pytest.fail, 2)
+    assert batch.results == [None]
+
+
+@posix_only
+@pytest.mark.parametrize("name, signals", [("SIGTERM", 1), ("SIGTERM", 2), ("SIGINT", 2)])
+def test_only_a_second_signal_ends_the_wait_for_a_reader(name, signals):
+    text = generate.generate("sparse", 400)
+    with start([*SOLVER, "--time-limit", "0", "--any-depth"], text) as process:
+        first = os.read(process.stdout.fileno(), 1).decode()  # The rest is too much for the pipe.
+        process.send_signal(getattr(signal, name))
+        if signals == 1:
+            assert operations(text, first + process.stdout.read()) > 1 << 17
+        else:  # Signals that come too close together count as one.
+            wait_until(lambda: process.send_signal(getattr(signal, name)) or process.poll())
+        assert process.wait(30) == (0 if signals == 1 else 130)
+
+
+@posix_only
+def test_a_full_stderr_that_cannot_be_asked_does_not_hold_it_up():
+    script = (
+        "import sys, prog; prog.CAN_ASK_PIPES = False\n"
+        "def select(*_): raise OSError('not a socket')\n"
+        "prog.select = select; prog.tell('x' * (1 << 20)); sys.exit(prog.main())"
+    )
+    with start([sys.executable, "-c", script], SMALL.replace("6", "7"), cwd=PROG.parent) as process:
+        assert process.wait(30) == 0 and operations(SMALL, process.stdout.read())
 
 
 def test_workers_die_with_a_killed_program():
@@ -184,7 +226,7 @@ def test_an_error_in_the_search_does_not_cost_the_answer():
 def test_a_host_that_shows_sixteen_cores_and_gives_one_is_found_out():
     script = (
         "import os, prog; os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})\n"
-        "pool = prog.Pool(); print(pool.hire(16, prog.Budget())); pool.close()"
+        "pool = prog.Pool(prog.Rng(0)); print(pool.hire(16, prog.Budget())); pool.close()"
     )
     assert 0 < float(run([sys.executable, "-c", script], cwd=PROG.parent).stdout) < 1.5
 

@@ -59,7 +59,7 @@ def test_a_worker_starts_no_worker(monkeypatch):
     assert prog.may_start_workers()
     prog.Worker()
     monkeypatch.setattr(os, "environ", prog.subprocess.Popen.call_args.kwargs["env"])
-    prog.Pool().hire(2, prog.Budget(1))
+    prog.Pool(prog.Rng(0)).hire(2, prog.Budget(1))
     assert prog.subprocess.Popen.call_count == 1
 
 

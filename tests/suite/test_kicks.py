@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import generate
 import prog
-from helpers import first_plan, operations, sample, untidy_yards
+from helpers import first_plan, operations, planning_for, sample, untidy_yards
 
 seeds = st.integers(0, 2**32)
 
@@ -51,12 +51,12 @@ def test_idle_cores_give_the_leader_more_tries_and_the_luckiest_is_kept():
         return plan._replace(cost=tries[-1])
 
     tries = []
-    scheduler = prog.Scheduler(prog.Pool(), 8, prog.Rng(0))
-    [best] = scheduler.train(luck, [prog.Plan(1000, [])], prog.Budget())
+    pool = planning_for(8)
+    [best] = prog.train(luck, [prog.Plan(1000, [])], pool, prog.Budget())
     assert len(set(tries)) == 8 and best.cost == min(tries) < 1000
 
 
 def test_kicks_leave_a_lone_plan_its_cooling_however_many_cores_compete():
     grid, plan = first_plan(generate.contest_yard(200, 0.4))
-    scheduler = prog.Scheduler(prog.Pool(), 16, prog.Rng(0))
-    assert prog.share_to_cool(grid, plan, scheduler, prog.Budget(visits=16 * 900_000)) > 0.95
+    pool = planning_for(16)
+    assert prog.share_to_anneal(grid, plan, pool, prog.Budget(visits=16 * 900_000)) > 0.95

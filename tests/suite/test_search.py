@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import generate
 import prog
-from helpers import SMALL, first_plan, operations, sample, untidy_yards
+from helpers import SMALL, first_plan, operations, planning_for, sample, untidy_yards
 
 seeds = st.integers(0, 2**32)
 MOVES = [  # Every method that takes legs and a heat is a move, so a new one is tested at once.
@@ -234,9 +234,9 @@ def laps_on(size, cores):
     """Return a thrown yard's grid and greedy plan, and each lap's plan and count of tiles."""
     record = prog.Record(prog.parse_yard(generate.contest_yard(size, 0.4)), any_depth=True)
     greedy = prog.offer_greedy(record, 60)
-    scheduler = prog.Scheduler(prog.Pool(), cores, prog.Rng(0))
+    pool = planning_for(cores)
     with mock.patch.object(prog, "search_tiles", return_value=greedy) as search_tiles:
-        prog.cool(record, greedy, scheduler, prog.Budget(visits=cores * 900_000))
+        prog.cool(record, greedy, pool, prog.Budget(visits=cores * 900_000))
     return record.grid, greedy, [call.args[1:3] for call in search_tiles.call_args_list]
 
 

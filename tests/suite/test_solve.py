@@ -12,7 +12,7 @@ import generate
 import judge
 import prog
 from benchmark import cases
-from helpers import PAIR, SMALL, TOOLS, first_plan, header, operations, sample, yards
+from helpers import PAIR, SMALL, TOOLS, first_plan, header, operations, planning_for, sample, yards
 
 SAMPLES = sorted(path.stem for path in (TOOLS / "yards").glob("*.dat"))
 FAMILIES = [family for family in generate.FAMILIES if family != "nines"]  # Small ones are tidy.
@@ -64,7 +64,7 @@ def test_a_search_that_is_interrupted_in_the_last_stage_of_shapes_has_most_of_it
     with pytest.raises(KeyboardInterrupt):
         prog.search(record, prog.Options(jobs=1, iterations=15_000))
     greedy = solved(text, time_limit=0)
-    gained = greedy - operations(text, record.commands())
+    gained = greedy - operations(text, prog.final_commands(record))
     assert gained > 0.8 * (greedy - finished) > 0  # The layout is most of what there is to gain.
 
 
@@ -72,7 +72,11 @@ def test_a_record_gives_the_same_commands_every_time():
     record = prog.Record(prog.parse_yard(SMALL))
     prog.search(record, prog.Options(jobs=1, iterations=300))
     best = record.best
-    assert record.commands() == record.commands() == prog.spell(record.grid, best.route)
+    assert (
+        prog.final_commands(record)
+        == prog.final_commands(record)
+        == prog.spell(record.grid, best.route)
+    )
 
 
 def test_no_comb_is_drawn_where_it_would_move_far_more_than_the_greedy_plan(monkeypatch):
@@ -87,8 +91,8 @@ def test_nor_does_the_race_of_shapes_draw_such_a_comb(monkeypatch):
     fields = {(x, y): 9 for x in (0, 1, 2, 17, 18, 19) for y in range(3)}
     record = prog.Record(prog.parse_yard(generate.yard_text(20, fields, (9, 9))))
     first = prog.offer_greedy(record, 60)
-    scheduler = prog.Scheduler(prog.Pool(), 2, prog.Rng(0))
-    assert prog.find_shapes(record, first, scheduler, prog.Budget(visits=3000))
+    pool = planning_for(2)
+    assert prog.find_shapes(record, first, pool, prog.Budget(visits=3000))
 
 
 def test_a_few_acorns_in_a_wide_yard_get_one_long_cooling(monkeypatch):
@@ -133,7 +137,7 @@ def test_stops_that_undo_each_other_are_not_printed():
     record = prog.Record(prog.parse_yard(PAIR))
     stack, hole = record.grid.cell(1, 0), record.grid.cell(1, 1)
     record.offer(prog.costed(record.grid, [record.start, stack, stack, stack, hole]))
-    assert record.commands() == "EPSD"
+    assert prog.final_commands(record) == "EPSD"
 
 
 @given(yards(), st.integers(), st.integers(0, 300), st.booleans())
@@ -143,7 +147,7 @@ def test_no_printed_command_achieves_nothing(text, seed, iterations, in_haste):
         prog.search(record, prog.Options(seed=seed, jobs=1, iterations=iterations))
     elif record.grid.count_piles() <= 1:
         return
-    commands = record.commands()
+    commands = prog.final_commands(record)
     assert operations(text, commands) == len(commands)  # The judge saw none wasted.
     assert not re.search("PD|DP|NS|SN|EW|WE|[^D]$", commands)
 
@@ -154,11 +158,19 @@ def test_a_tidy_yard_needs_no_commands(text):
 
 
 @pytest.mark.parametrize("name", ["sparse-025", "sparse-100", "mixed-100"])
-def test_a_seed_and_a_budget_give_one_plan_on_any_number_of_cores(name):
+def test_a_seed_and_a_budget_give_one_plan_on_any_number_of_cores(name, monkeypatch):
     yard = prog.parse_yard(sample(name))
     plan = prog.solve(yard, seed=1, iterations=3000, jobs=1)
-    assert prog.solve(yard, seed=1, iterations=3000, jobs=3) == plan
     assert prog.solve(yard, seed=2, iterations=3000, jobs=1) != plan
+    monkeypatch.setattr(prog, "count_cores", lambda: 3)
+    monkeypatch.setattr(prog, "LAUNCH_SECONDS", 0)  # However busy the machine is, they are started.
+    monkeypatch.setattr(prog, "attempt", lambda _: pytest.fail("no worker did this job"))
+    assert prog.solve(yard, seed=1, iterations=3000, jobs=3) == plan
+
+
+def test_a_twin_of_the_contests_yard_keeps_its_count_for_a_budget():
+    text = (TOOLS / "yards" / "contest" / "twin-1.dat").read_text()
+    assert solved(text, iterations=50_000) < 22_750  # Seeds differ by about 50.
 
 
 def test_the_greedy_plan_ignores_the_seed():
@@ -199,9 +211,9 @@ def test_one_job_starts_no_process(monkeypatch):
 def test_a_plan_that_fails_its_check_does_not_cost_the_better_ones_before_it(capfd):
     record = prog.Record(prog.parse_yard(sample("mixed-012")))
     prog.search(record, prog.Options(jobs=1, iterations=1000))
-    searched = record.commands()
+    searched = prog.final_commands(record)
     record.offer(prog.Plan(0, [record.start]))
-    assert record.commands() == searched
+    assert prog.final_commands(record) == searched
     assert len(searched) < solved(sample("mixed-012"), time_limit=0)
     assert "failed its check, and is left out: it leaves several piles" in capfd.readouterr().err
 
