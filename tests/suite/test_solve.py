@@ -92,7 +92,7 @@ def test_nor_does_the_race_of_shapes_draw_such_a_comb(monkeypatch):
     record = prog.Record(prog.parse_yard(generate.yard_text(20, fields, (9, 9))))
     first = prog.offer_greedy(record, 60)
     pool = planning_for(2)
-    assert prog.find_shapes(record, first, pool, prog.Budget(visits=3000))
+    assert prog.race_shapes(record, first, pool, prog.Budget(visits=3000))
 
 
 def test_a_few_acorns_in_a_wide_yard_get_one_long_cooling(monkeypatch):
