@@ -44,13 +44,50 @@ def header(text):
     return [int(word) for word in text.split()[1:6:2]]
 
 
+seeds = st.integers(0, 2**32)
 untidy_yards = yards(14).filter(lambda text: header(text)[2] > 1)
 
 
 def first_plan(text):
-    """Return a yard's grid and its greedy plan."""
+    """Return a yard's grid, with its limit on the depth, and its greedy plan at any depth."""
     record = prog.Record(prog.parse_yard(text))
     return record.grid, prog.greedy_plan(record.grid, record.start, prog.Budget())
+
+
+def walked(text, grid, route):
+    """Return the judge's count for a route, which must be flawless."""
+    return operations(text, prog.spell(grid, route))
+
+
+def solved(text, **options):
+    """Return the judge's count for what the solver finds on one core."""
+    return operations(text, prog.solve(prog.parse_yard(text), **{"jobs": 1, **options}))
+
+
+def cost_of(grid, route):
+    return sum(map(grid.distance, route, route[1:])) + len(route) - 1
+
+
+def tally_of(grid, cells):
+    """Return the judge's piles and depth for acorns on some cells."""
+    return judge.tally(judge.State(grid.width, dict.fromkeys(map(grid.xy, cells), 1), (0, 0)))
+
+
+def depth_of(grid, cells):
+    """Return the judge's depth of some cells, which must be one pile."""
+    tally = tally_of(grid, cells)
+    assert tally.piles == 1
+    return tally.depth
+
+
+def grid_of(points, size):
+    return prog.Grid([bytes((x, y) in points for x in range(size)) for y in range(size)])
+
+
+def blocks():
+    """Return a yard of four solid blocks of 625 cells, which touch only at their corners."""
+    cells = {(25 * n + x, 25 * n + y): 1 for n in range(4) for x in range(25) for y in range(25)}
+    return generate.yard_text(100, cells, (99, 0))
 
 
 def planning_for(cores):

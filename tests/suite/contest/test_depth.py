@@ -4,7 +4,6 @@ import itertools
 import math
 import sys
 from contextlib import suppress
-from random import Random
 from unittest import mock
 
 import pytest
@@ -14,9 +13,20 @@ from hypothesis import strategies as st
 import generate
 import judge
 import prog
-from helpers import SOLVER, TOOLS, first_plan, operations, run, untidy_yards
+from helpers import (
+    SOLVER,
+    TOOLS,
+    blocks,
+    depth_of,
+    first_plan,
+    grid_of,
+    operations,
+    run,
+    seeds,
+    solved,
+    untidy_yards,
+)
 
-seeds = st.integers(0, 2**32)
 BY_HAND = {  # Each cell's depth, from a = 1.
     "a line": ["abcd"],
     "the westmost column comes before the northmost row": [".c", "ab", "b."],
@@ -39,20 +49,9 @@ print("cells left:", len(cells))
 """
 
 
-def grid_of(points, size):
-    return prog.Grid([bytes((x, y) in points for x in range(size)) for y in range(size)])
-
-
 def final_state(text, commands):
     operations(text, commands)
     return judge.replay(judge.parse(text.encode()), commands)
-
-
-def depth_of(grid, cells):
-    """Return the judge's depth of some cells, which must be one pile."""
-    tally = judge.tally(judge.State(grid.width, dict.fromkeys(map(grid.xy, cells), 1), (0, 0)))
-    assert tally.piles == 1
-    return tally.depth
 
 
 @pytest.mark.parametrize("name", BY_HAND)
@@ -74,11 +73,10 @@ def test_the_flood_on_piles_worked_out_by_hand(name):
 
 @given(untidy_yards)
 def test_a_yard_is_exempt_exactly_when_the_judge_finds_it_too_deep_as_given(text):
-    grid = prog.Grid(prog.parse_yard(text).rows)
     depth = judge.tally(judge.parse(text.encode())).depth
     for limit, expected in (depth, depth), (depth - 1, math.inf):
         with mock.patch.object(prog, "MAX_DEPTH", limit):
-            assert prog.depth_limit(grid) == expected
+            assert prog.Record(prog.parse_yard(text)).grid.max_depth == expected
 
 
 def stopped_at(name):
@@ -129,11 +127,9 @@ def test_every_way_out_keeps_a_small_limit(way, text, room, seed):
 @settings(max_examples=100)
 @given(untidy_yards, st.integers(1, 20), st.sampled_from([0, 60]), seeds)
 def test_the_repair_reaches_any_limit_with_or_without_time(text, limit, visits, seed):
-    record = prog.Record(prog.parse_yard(text))
-    grid = record.grid
-    deep = prog.greedy_plan(grid, record.start, prog.Budget())
+    grid, deep = first_plan(text)
     grid.max_depth = limit
-    assume(prog.is_deeper(grid, deep.route, limit))
+    assume(judge.tally(final_state(text, prog.spell(grid, deep.route))).depth > limit)
     plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(visits=visits))
     end = final_state(text, prog.spell(grid, plan.route))
     assert judge.tally(end).depth <= limit and end.operations == plan.cost
@@ -151,24 +147,6 @@ def test_a_horseshoe_gets_a_shortcut_and_a_cut_at_its_far_side():
     assert cut == {(2, 6), (3, 6)}
 
 
-def test_a_shape_that_is_too_deep_races_with_the_price_of_its_shortcut():
-    grid = grid_of(set(generate.border(0, 8)) - {(0, 1), (0, 2), (0, 3)}, 9)
-    grid.max_depth = 20  # The horseshoe has 29 cells, and none to spare.
-    shape = prog.shallow_shape(grid, prog.shape_of(grid, []), prog.Rng(0))
-    places = {place for _, place in shape.beads}
-    assert shape.price > 0 and depth_of(grid, places) <= 20
-    assert len(shape.beads) == grid.total
-
-
-def test_kicks_keep_a_plan_shallow(monkeypatch):
-    record = prog.Record(prog.parse_yard(blocks()))
-    deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
-    record.offer_shallow(deep)
-    shallow = record.best
-    monkeypatch.setattr(prog, "kick", lambda *_: deep)
-    assert prog.iterate(record.grid, shallow, prog.Rng(0), prog.Budget(visits=1)) == shallow > deep
-
-
 THICK = "plots", "shelves", "discs", "fields", "clouds"
 thick_yards = st.builds(generate.generate, st.sampled_from(THICK), st.integers(50, 80), seeds)
 
@@ -176,10 +154,8 @@ thick_yards = st.builds(generate.generate, st.sampled_from(THICK), st.integers(5
 @settings(max_examples=25)
 @given(thick_yards, seeds)
 def test_a_thick_pile_is_made_shallow_by_moving_a_few_of_its_acorns(text, seed):
-    record = prog.Record(prog.parse_yard(text))
-    grid = record.grid
+    grid, deep = first_plan(text)
     assert grid.max_depth == 990
-    deep = prog.greedy_plan(grid, record.start, prog.Budget())
     plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(0))
     end = final_state(text, prog.spell(grid, plan.route))
     assert judge.tally(end).depth <= 990
@@ -194,17 +170,16 @@ def test_the_work_of_a_repair_grows_only_as_the_yard_does(family):
 
     lines = []
     for size in 64, 128:
-        record = prog.Record(prog.parse_yard(generate.generate(family, size)))
-        deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
-        record.grid.max_depth = 3 * size  # as tight as on the widest yard
+        grid, deep = first_plan(generate.generate(family, size))
+        grid.max_depth = 3 * size  # as tight as on the widest yard
         lines.append(0)
         tracer = sys.gettrace()
         sys.settrace(count)
         try:
-            prog.repaired(record.grid, prog.trips_of(deep.route), prog.Rng(0), prog.Budget())
+            plan = prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(0))
         finally:
             sys.settrace(tracer)
-        assert lines[-1] < 400 * size**2
+        assert lines[-1] < 400 * size**2 and (plan != deep or family in ("clouds", "sparse"))
 
 
 @settings(max_examples=8)
@@ -216,10 +191,10 @@ def test_no_budget_gives_a_thick_yard_more_operations_than_none(text, iterations
     assert len(commands) <= len(prog.solve(yard, time_limit=0))
 
 
-@pytest.mark.parametrize("name, most", [("tiles-120", 3900), ("plots-140", 4400)])
-def test_a_thick_yards_route_is_smoothed_around_its_walls(name, most):
+@pytest.mark.parametrize("name", ["tiles-120", "plots-140"])
+def test_more_repairs_and_a_smoothed_route_save_much_of_a_thick_yards_first_plan(name):
     text = (TOOLS / "yards" / "thick" / f"{name}.dat").read_text()
-    assert operations(text, prog.solve(prog.parse_yard(text), iterations=40_000, jobs=1)) < most
+    assert solved(text, iterations=40_000) < 0.8 * solved(text, time_limit=0)
 
 
 @given(untidy_yards, seeds)
@@ -228,12 +203,6 @@ def test_a_frozen_pile_keeps_every_cell_while_its_route_is_annealed(text, seed):
     tile = prog.uncut(grid, plan.route)
     strands = prog.anneal(tile, prog.Cooling(4, 2), rng, prog.Budget(visits=100), frozen=True)
     assert grid.ground(prog.glue(grid, [tile], [strands], rng).route) == grid.ground(plan.route)
-
-
-def blocks():
-    """Return a yard of four solid blocks of 625 cells, which touch only at their corners."""
-    cells = {(25 * n + x, 25 * n + y): 1 for n in range(4) for x in range(25) for y in range(25)}
-    return generate.yard_text(100, cells, (99, 0))
 
 
 @pytest.mark.parametrize("any_depth", [False, True])
@@ -245,12 +214,12 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
 
 def test_a_plan_in_progress_is_repaired_only_when_it_is_needed(monkeypatch):
     record = prog.Record(prog.parse_yard(blocks()))
-    deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
-    monkeypatch.setattr(prog, "repaired", mock.Mock(wraps=prog.repaired))
+    _, deep = first_plan(blocks())
+    monkeypatch.setattr(prog, "make_shallow", mock.Mock(wraps=prog.make_shallow))
     record.report(deep)
-    assert prog.repaired.call_count == 0
+    assert prog.make_shallow.call_count == 0
     assert judge.tally(final_state(blocks(), prog.final_commands(record))).depth <= 990
-    assert prog.repaired.call_count == 1
+    assert prog.make_shallow.call_count == 1
 
 
 def test_the_flag_lifts_the_rule():
@@ -274,7 +243,7 @@ def test_an_exempt_yard_keeps_its_plan_and_warns_once_if_it_is_deep(
 @pytest.mark.spoils_a_plan
 def test_the_record_refuses_a_deep_plan_and_keeps_the_one_before(capfd):
     record = prog.Record(prog.parse_yard(blocks()))
-    deep = prog.greedy_plan(record.grid, record.start, prog.Budget())
+    _, deep = first_plan(blocks())
     record.offer_shallow(deep)
     shallow = record.best
     record.offer(deep)
@@ -282,22 +251,13 @@ def test_the_record_refuses_a_deep_plan_and_keeps_the_one_before(capfd):
     assert "its pile is too deep" in capfd.readouterr().err
 
 
-@pytest.mark.parametrize("limit", [990, 500, math.inf])
-def test_a_comb_winds_only_as_far_as_the_limit_allows(limit):
-    grid = grid_of(generate.scattered(0.1, 1, 120, Random(0)), 120)
-    grid.max_depth = limit
-    for seed in range(4):
-        pile = prog.comb(grid, prog.Rng(seed))
-        depth = depth_of(grid, pile)
-        assert depth <= limit and (depth > 990) == (limit > 990)
-
-
 def test_a_thin_piles_shortcut_is_paid_for_by_the_twig_nearest_to_it():
     horseshoe = set(generate.border(0, 10)) - {(0, 1)}
     grid = grid_of(horseshoe | {(2, 1), (8, 9)}, 11)
     grid.max_depth = 30
-    trips = prog.repaired(grid, [], prog.Rng(0), prog.Budget())
-    assert (grid.cell(2, 1), grid.cell(0, 1)) in trips
+    plan = prog.make_shallow(grid, prog.Plan(0, [grid.cell(5, 5)]), prog.Rng(0), prog.Budget(0))
+    assert grid.cell(0, 1) in plan.route[2::2]
+    assert grid.cell(2, 1) in plan.route[1::2] and grid.cell(8, 9) not in plan.route
 
 
 @pytest.mark.parametrize("options", [["--time-limit", "0"], ["--iterations", "30000"]])

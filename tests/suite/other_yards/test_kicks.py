@@ -3,13 +3,18 @@
 from collections import Counter
 
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import generate
 import prog
-from helpers import first_plan, operations, planning_for, sample, untidy_yards
-
-seeds = st.integers(0, 2**32)
+from helpers import (
+    blocks,
+    first_plan,
+    planning_for,
+    sample,
+    seeds,
+    untidy_yards,
+    walked,
+)
 
 
 @settings(max_examples=60)
@@ -18,7 +23,7 @@ def test_any_kick_gives_a_solution_of_the_cost_that_it_claims(text, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
     for _ in range(3):
         plan = prog.kick(grid, plan, rng, prog.Budget())
-        assert operations(text, prog.spell(grid, plan.route)) == plan.cost
+        assert walked(text, grid, plan.route) == plan.cost
         assert all(grid.acorns[cell] >= picks for cell, picks in Counter(plan.route[1::2]).items())
 
 
@@ -60,3 +65,12 @@ def test_kicks_leave_a_lone_plan_its_cooling_however_many_cores_compete():
     grid, plan = first_plan(generate.contest_yard(200, 0.4))
     pool = planning_for(16)
     assert prog.share_to_anneal(grid, plan, pool, prog.Budget(visits=16 * 900_000)) > 0.95
+
+
+def test_kicks_keep_a_plan_shallow(monkeypatch):
+    record = prog.Record(prog.parse_yard(blocks()))
+    _, deep = first_plan(blocks())
+    record.offer_shallow(deep)
+    shallow = record.best
+    monkeypatch.setattr(prog, "kick", lambda *_: deep)
+    assert prog.iterate(record.grid, shallow, prog.Rng(0), prog.Budget(visits=1)) == shallow > deep

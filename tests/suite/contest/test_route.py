@@ -4,7 +4,6 @@ import gc
 import inspect
 import weakref
 from collections import Counter
-from itertools import product
 from unittest import mock
 
 import pytest
@@ -13,9 +12,17 @@ from hypothesis import strategies as st
 
 import generate
 import prog
-from helpers import SMALL, first_plan, operations, planning_for, sample, untidy_yards
+from helpers import (
+    cost_of,
+    first_plan,
+    grid_of,
+    sample,
+    seeds,
+    tally_of,
+    untidy_yards,
+    walked,
+)
 
-seeds = st.integers(0, 2**32)
 MOVES = [  # Every method that takes legs and a heat is a move, so a new one is tested at once.
     name
     for name, method in inspect.getmembers(prog.Moves, inspect.isfunction)
@@ -49,7 +56,7 @@ def shake(text, names, seed, steps, heat=3):
         getattr(moves, rng.pick(names))([rng.pick(legs_of(moves))], heat)
         before, (cost, route) = route, plan_of(moves)
         changes += route != before
-        assert operations(text, prog.spell(grid, route)) == cost
+        assert walked(text, grid, route) == cost
         assert prog.find_flaw(grid, route) is None and route[0] == before[0]
         assert bytearray(moves.pile.has) == grid.ground(route)
         assert_books_balance(moves.tour, route)
@@ -115,7 +122,7 @@ def test_a_trial_that_is_undone_leaves_no_trace():
     grid, plan = first_plan(sample("dense-012"))
     moves = moves_on(grid, plan.route)
     tour, (start, pick, drop, *_) = moves.tour, plan.route
-    saving = plan.cost - prog.costed(grid, [start, *plan.route[3:]]).cost
+    saving = plan.cost - cost_of(grid, [start, *plan.route[3:]])
     tour.cancel(2)
     assert tour.rise == -saving
     tour.insert(0, pick, drop)
@@ -126,13 +133,13 @@ def test_a_trial_that_is_undone_leaves_no_trace():
 
 
 def test_a_search_frees_its_tables_as_it_ends(monkeypatch):
-    def watched_tour(*arguments, make=prog.Tour):
-        tour = make(*arguments)
-        watches.append(weakref.ref(tour))
-        return tour
+    def watched_moves(*arguments, make=prog.Moves):
+        moves = make(*arguments)
+        watches.append(weakref.ref(moves.tour))
+        return moves
 
     (grid, plan), watches = first_plan(sample("mixed-012")), []
-    monkeypatch.setattr(prog, "Tour", watched_tour)
+    monkeypatch.setattr(prog, "Moves", watched_moves)
     tile = prog.uncut(grid, plan.route)
     gc.disable()
     try:
@@ -166,7 +173,7 @@ def test_a_long_leg_finds_a_drop_that_is_far_from_its_pick():
     for _ in range(50):
         moves.swap(legs_of(moves), 0.2)
     # From west to east it takes 50 steps across, where the crossed route takes 90.
-    assert plan_of(moves).cost <= prog.costed(grid, crossed).cost - 40
+    assert plan_of(moves).cost <= cost_of(grid, crossed) - 40
 
 
 def test_a_pile_of_one_cell_grows_by_a_shifted_drop():
@@ -184,7 +191,7 @@ def test_a_cell_is_loose_exactly_when_the_pile_holds_without_it(text):
     cells = {cell for cell, has in enumerate(pile.has) if has}
     for cell in cells if len(cells) > 1 else ():
         rest = cells - {cell}
-        assert pile.is_loose(cell, 10**6) == (len(prog.flood(grid, rest, min(rest))) == len(rest))
+        assert pile.is_loose(cell, 10**6) == (tally_of(grid, rest).piles == 1)
 
 
 @given(st.integers(2, 12), st.integers(1, 12), st.data())
@@ -208,81 +215,17 @@ def test_a_round_is_patched_in_where_that_is_free():
     assert (sorted(plan.route[1::2]), plan.route[0]) == ([route[1], grid.cell(4, 0)], route[0])
 
 
-@settings(max_examples=100)
-@given(untidy_yards, st.integers(1, 6), seeds)
-def test_tiles_searched_apart_still_make_one_pile(text, count, seed):
-    (grid, plan), rng = first_plan(text), prog.Rng(seed)
-    tiles = prog.cut(grid, plan.route, count, rng)
-    assert prog.glue(grid, tiles, list(map(prog.unchanged, tiles)), rng) == plan
-    results = [
-        prog.anneal(tile, prog.Cooling(4, 2), rng, prog.Budget(visits=200)) for tile in tiles
-    ]
-    cost, route = prog.glue(grid, tiles, results, rng)
-    assert operations(text, prog.spell(grid, route)) == cost
+def test_a_long_loop_is_found_without_a_walk_round_the_whole_pile():
+    ring = set(generate.border(0, 9)) - {(0, 5)}
+    tail = {(x, y) for x in range(10, 60) for y in range(0, 60, 2)} | {(59, y) for y in range(60)}
+    grid = grid_of(ring | (tail - {(10, y) for y in range(1, 60)}), 60)
+    pile = moves_on(grid, [grid.cell(5, 5)]).pile
+    pile.flip(grid.cell(0, 5))
+    assert len(set(pile.loop(grid.cell(0, 5), 10**6))) == 36 and pile.walked <= 128
 
 
-def test_a_tile_may_join_its_crossings_in_new_ways():
-    grid, plan = first_plan(sample("thrown-050"))
-    tile = prog.cut(grid, plan.route, 4, prog.Rng(0))[0]
-    old = {frozenset(strand.ends) for strand in prog.unchanged(tile)}
-    strands = prog.anneal(tile, prog.Cooling(2, 1), prog.Rng(0), prog.Budget(visits=2000))
-    new = {frozenset(strand.ends) for strand in strands if strand.ends}
-    assert new != old and frozenset.union(*new) == frozenset.union(*old)
-
-
-def laps_on(size, cores):
-    """Return a thrown yard's grid and greedy plan, and each lap's plan and count of tiles."""
-    record = prog.Record(prog.parse_yard(generate.contest_yard(size, 0.4)), any_depth=True)
-    greedy = prog.offer_greedy(record, 60)
-    pool = planning_for(cores)
-    with mock.patch.object(prog, "search_tiles", return_value=greedy) as search_tiles:
-        prog.cool(record, greedy, pool, prog.Budget(visits=cores * 900_000))
-    return record.grid, greedy, [call.args[1:3] for call in search_tiles.call_args_list]
-
-
-def test_the_greedy_routes_longest_walks_are_gone_before_it_is_cut_into_tiles():
-    def longest_walk(plan):
-        return max(map(grid.distance, plan.route[2::2], plan.route[3::2]))
-
-    grid, greedy, [(plan, _), *_] = laps_on(100, 4)
-    assert 3 * longest_walk(plan) < longest_walk(greedy)
-
-
-def test_many_cores_end_a_cooling_on_wider_tiles():
-    _, greedy, laps = laps_on(150, 16)
-    assert prog.WIDE_TILE_STOPS < len(greedy.route) < 2 * prog.WIDE_TILE_STOPS
-    counts = [count for _, count in laps]
-    assert set(counts[: len(counts) * 9 // 10]) == {16} and counts[-2:] == [2, 2]
-
-
-def test_no_part_of_the_yard_is_nearly_always_on_a_border():
-    grid, rng = prog.Grid([bytes(200)] * 200), prog.Rng(0)
-    cells = [grid.cell(rng.below(200), rng.below(200)) for _ in range(3000)]
-    cuts = [[box for box, _ in prog.partition(grid, cells, 16, rng)] for _ in range(100)]
-
-    def is_well_inside(box, x, y):
-        return box.west + 3 <= x < box.east - 3 and box.north + 3 <= y < box.south - 3
-
-    for x, y in product(range(25, 200, 25), repeat=2):
-        assert sum(is_well_inside(box, x, y) for boxes in cuts for box in boxes) > 50
-
-
-@given(untidy_yards, st.sampled_from([prog.tree_trips, prog.comb_trips]), st.integers(0, 2**32))
-def test_every_kind_of_first_plan_makes_one_pile(text, kind, seed):
-    grid, greedy = first_plan(text)
-    trips = kind(grid, prog.Rng(seed), prog.Budget())
-    cost, route = prog.nearest_first(grid, greedy.route[0], trips, prog.Budget())
-    assert operations(text, prog.spell(grid, route)) == cost
-
-
-def test_the_rules_spot_each_kind_of_flaw():
-    grid, (_, route) = first_plan(SMALL)
-    pile, bare, beyond = route[-1], grid.cell(4, 4), grid.cell(-1, 0)
-    assert prog.find_flaw(grid, route) is None
-    for flawed, flaw in [
-        (route[:1], "several piles"),
-        ([*route, pile], "full paws"),
-        ([*route, bare, bare], "more than a cell had"),
-        ([*route, pile, beyond, beyond, pile], "beyond the fence"),
-    ]:
-        assert flaw in prog.find_flaw(grid, flawed)
+def test_a_ruin_cancels_a_trip_that_nothing_needs():
+    grid = grid_of({(x, 0) for x in range(4)}, 4)
+    moves = moves_on(grid, [grid.cell(0, 1), grid.cell(3, 0), grid.cell(1, 1)])
+    moves.ruin([2], 0)
+    assert plan_of(moves).cost == 0

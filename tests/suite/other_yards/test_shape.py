@@ -9,9 +9,17 @@ from hypothesis import strategies as st
 
 import generate
 import prog
-from helpers import first_plan, operations, sample, untidy_yards
+from helpers import (
+    depth_of,
+    first_plan,
+    grid_of,
+    sample,
+    seeds,
+    tally_of,
+    untidy_yards,
+    walked,
+)
 
-seeds = st.integers(0, 2**32)
 STEPS = {
     "exchange": lambda district, heat, rng: prog.exchange(district.grid, district.beads, heat),
     "hop": lambda district, heat, rng: prog.hop(district, heat),
@@ -21,13 +29,17 @@ STEPS = {
 
 def greedy_shape(text):
     grid, (_, route) = first_plan(text)
-    return grid, prog.shape_of(grid, prog.trips_of(route))
+    return grid, prog.shape_of(grid, zip(route[1::2], route[2::2]))
+
+
+def price(grid, beads):
+    return sum(grid.distance(home, place) + 1 for home, place in beads if home != place)
 
 
 def assert_sound(grid, beads):
     pile = {place for _, place in beads}
     assert Counter(home for home, _ in beads) == {cell: grid.acorns[cell] for cell in grid.stacks()}
-    assert set(prog.flood(grid, pile, min(pile))) == pile
+    assert tally_of(grid, pile).piles == 1
     assert all(map(grid.is_inside, pile))
 
 
@@ -46,14 +58,14 @@ def test_each_step_lowers_the_price_of_a_greedy_pile(name):
     beads = shape.beads
     for _ in range(5):
         beads = STEPS[name](prog.District(grid, prog.mingled(grid, beads, 20, rng)), 0, rng)
-    assert prog.priced(grid, beads).price < shape.price
+    assert price(grid, beads) < shape.price
 
 
 @given(untidy_yards, st.sampled_from(["exchange", "bend"]), seeds)
 def test_cold_swaps_and_bends_never_raise_the_price(text, name, seed):
     grid, shape = greedy_shape(text)
     beads = STEPS[name](prog.District(grid, shape.beads), 0, prog.Rng(seed))
-    assert prog.priced(grid, beads).price <= shape.price
+    assert price(grid, beads) <= shape.price
 
 
 @settings(max_examples=30)
@@ -62,15 +74,15 @@ def test_a_bend_is_the_best_of_all_within_reach(points, seed):
     grid = prog.Grid([bytes(11)] * 11)
     homes = [grid.cell(*point) for point in points]
     places = [grid.cell(4, 5), grid.cell(5, 5), grid.cell(5, 6)]
-    square = [y * grid.stride + x for x, y in prog.SPOTS.values()]
+    square = [y * grid.stride + x for x, y in product(range(-2, 3), repeat=2)]
     strings = [
         (a, b, c)
         for a, b, c in product(*([place + offset for offset in square] for place in places))
         if {a - b, c - b} <= {0, *grid.steps}
     ]
-    least = min(prog.priced(grid, list(zip(homes, string))).price for string in strings)
+    least = min(price(grid, list(zip(homes, string))) for string in strings)
     bent = prog.bend(prog.District(grid, list(zip(homes, places))), prog.Rng(seed))
-    assert prog.priced(grid, bent).price == least
+    assert price(grid, bent) == least
 
 
 @given(untidy_yards, st.integers(2, 7), seeds)
@@ -117,7 +129,7 @@ def test_a_shapes_plan_makes_exactly_its_picks_and_drops(text, seed):
     shape = prog.anneal_new(grid, prog.comb_trips, prog.Rng(seed), prog.Budget(visits=50))
     start = greedy.route[0]
     cost, route = prog.patched_plan(grid, start, shape.trips(), prog.Rng(seed), prog.Budget())
-    assert operations(text, prog.spell(grid, route)) == cost
+    assert walked(text, grid, route) == cost
     trips = [(home, place) for home, place in shape.beads if home != place]
     assert sorted(route[1::2]) == sorted(pick for pick, _ in trips)
     assert sorted(route[2::2]) == sorted(drop for _, drop in trips)
@@ -128,3 +140,12 @@ def test_long_trips_are_routed_for_little_more_than_twice_their_price():
     shape = prog.anneal_new(grid, prog.tree_trips, prog.Rng(0), prog.Budget(visits=3000))
     plan = prog.patched_plan(grid, grid.cell(0, 0), shape.trips(), prog.Rng(0), prog.Budget())
     assert plan.cost < 1.03 * 2 * shape.price
+
+
+def test_a_shape_that_is_too_deep_races_with_the_price_of_its_shortcut():
+    grid = grid_of(set(generate.border(0, 8)) - {(0, 1), (0, 2), (0, 3)}, 9)
+    grid.max_depth = 20  # The horseshoe has 29 cells, and none to spare.
+    shape = prog.shallow_shape(grid, prog.shape_of(grid, []), prog.Rng(0))
+    places = {place for _, place in shape.beads}
+    assert shape.price > 0 and depth_of(grid, places) <= 20
+    assert len(shape.beads) == grid.total

@@ -1,0 +1,77 @@
+"""The strategy and the greedy plan, through `solve`. Work budgets stand in for the clock."""
+
+import pytest
+
+import generate
+import prog
+from helpers import SMALL, TOOLS, sample, solved
+
+
+@pytest.mark.parametrize("text", ["1\n0\n0\n@\n", "2\n0\n0\n..\n.@\n", "2\n5\n1\n23\n.@\n"])
+def test_a_tidy_yard_needs_no_commands(text):
+    assert prog.solve(prog.parse_yard(text)) == ""
+
+
+@pytest.mark.parametrize("name", ["sparse-025", "sparse-100", "mixed-100"])
+def test_a_seed_and_a_budget_give_one_plan_on_any_number_of_cores(name, monkeypatch):
+    yard = prog.parse_yard(sample(name))
+    plan = prog.solve(yard, seed=1, iterations=3000, jobs=1)
+    assert prog.solve(yard, seed=2, iterations=3000, jobs=1) != plan
+    monkeypatch.setattr(prog, "count_cores", lambda: 3)
+    monkeypatch.setattr(prog, "LAUNCH_SECONDS", 0)  # However busy the machine is, they are started.
+    monkeypatch.setattr(prog, "attempt", lambda _: pytest.fail("no worker did this job"))
+    assert prog.solve(yard, seed=1, iterations=3000, jobs=3) == plan
+
+
+def test_a_twin_of_the_contests_yard_keeps_its_count_for_a_budget():
+    text = (TOOLS / "yards" / "contest" / "twin-1.dat").read_text()
+    assert solved(text, iterations=50_000) < 22_750  # Seeds differ by about 50.
+
+
+def test_the_greedy_plan_ignores_the_seed():
+    yard = prog.parse_yard(sample("thrown-025"))
+    assert prog.solve(yard, time_limit=0, seed=1) == prog.solve(yard, time_limit=0, seed=2)
+
+
+def test_planning_for_more_cores_cuts_more_tiles_and_gives_one_plan(monkeypatch):
+    def cut(*arguments, cut=prog.cut):
+        tiles = cut(*arguments)
+        counts.append(len(tiles))
+        return tiles
+
+    def plan(jobs):
+        record = prog.Record(prog.parse_yard(generate.contest_yard(120, 0.4)))
+        prog.search(record, prog.Options(jobs=jobs, iterations=5000, plan_for=5))
+        return record.best
+
+    counts = []
+    monkeypatch.setattr(prog, "cut", cut)
+    assert plan(jobs=1) == plan(jobs=2) and set(counts) == {5}
+
+
+def test_one_job_starts_no_process(monkeypatch):
+    started = []
+    monkeypatch.setattr("subprocess.Popen", lambda *command, **_: started.append(command))
+    solved(SMALL, iterations=100, jobs=1)
+    assert started == []
+
+
+def test_trips_are_put_in_a_rough_order_once_the_time_is_up(monkeypatch, capfd):
+    def fill_and_run_late(*arguments, fill=prog.fill_greedily):
+        trips = fill(*arguments)
+        monkeypatch.setattr(prog, "monotonic", lambda: 10**12)
+        return trips
+
+    text = sample("mixed-100")
+    greedy = solved(text, time_limit=0)
+    monkeypatch.setattr(prog, "fill_greedily", fill_and_run_late)
+    assert greedy < solved(text, time_limit=1) < 1.3 * greedy
+    assert "finished in haste" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "options", [{"time_limit": -1}, {"time_limit": float("nan")}, {"jobs": 0}, {"iterations": -1}]
+)
+def test_senseless_options_are_refused(options):
+    with pytest.raises(ValueError, match="must be from"):
+        prog.solve(prog.parse_yard(SMALL), **options)

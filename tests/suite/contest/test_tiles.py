@@ -1,0 +1,70 @@
+"""Tiles: whatever each core does with its own, the glued plan is sound."""
+
+from itertools import product
+from unittest import mock
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import generate
+import prog
+from helpers import first_plan, planning_for, sample, seeds, untidy_yards, walked
+
+
+@settings(max_examples=100)
+@given(untidy_yards, st.integers(1, 6), seeds)
+def test_tiles_searched_apart_still_make_one_pile(text, count, seed):
+    (grid, plan), rng = first_plan(text), prog.Rng(seed)
+    tiles = prog.cut(grid, plan.route, count, rng)
+    assert prog.glue(grid, tiles, list(map(prog.unchanged, tiles)), rng) == plan
+    results = [
+        prog.anneal(tile, prog.Cooling(4, 2), rng, prog.Budget(visits=200)) for tile in tiles
+    ]
+    cost, route = prog.glue(grid, tiles, results, rng)
+    assert walked(text, grid, route) == cost
+
+
+def test_a_tile_may_join_its_crossings_in_new_ways():
+    grid, plan = first_plan(sample("thrown-050"))
+    tile = prog.cut(grid, plan.route, 4, prog.Rng(0))[0]
+    old = {frozenset(strand.ends) for strand in prog.unchanged(tile)}
+    strands = prog.anneal(tile, prog.Cooling(2, 1), prog.Rng(0), prog.Budget(visits=2000))
+    new = {frozenset(strand.ends) for strand in strands if strand.ends}
+    assert new != old and frozenset.union(*new) == frozenset.union(*old)
+
+
+def laps_on(size, cores):
+    """Return a thrown yard's grid and greedy plan, and each lap's plan and count of tiles."""
+    text = generate.contest_yard(size, 0.4)
+    record, (_, greedy) = prog.Record(prog.parse_yard(text)), first_plan(text)
+    pool = planning_for(cores)
+    with mock.patch.object(prog, "search_tiles", return_value=greedy) as search_tiles:
+        prog.cool(record, greedy, pool, prog.Budget(visits=cores * 900_000))
+    return record.grid, greedy, [call.args[1:3] for call in search_tiles.call_args_list]
+
+
+def test_the_greedy_routes_longest_walks_are_gone_before_it_is_cut_into_tiles():
+    def longest_walk(plan):
+        return max(map(grid.distance, plan.route[2::2], plan.route[3::2]))
+
+    grid, greedy, [(plan, _), *_] = laps_on(100, 4)
+    assert 3 * longest_walk(plan) < longest_walk(greedy)
+
+
+def test_many_cores_end_a_cooling_on_wider_tiles():
+    _, greedy, laps = laps_on(150, 16)
+    assert 4000 < len(greedy.route) < 8000
+    counts = [count for _, count in laps]
+    assert set(counts[: len(counts) * 9 // 10]) == {16} and counts[-2:] == [2, 2]
+
+
+def test_no_part_of_the_yard_is_nearly_always_on_a_border():
+    grid, rng = prog.Grid([bytes(200)] * 200), prog.Rng(0)
+    cells = [grid.cell(rng.below(200), rng.below(200)) for _ in range(3000)]
+    cuts = [[box for box, _ in prog.partition(grid, cells, 16, rng)] for _ in range(100)]
+
+    def is_well_inside(box, x, y):
+        return box.west + 3 <= x < box.east - 3 and box.north + 3 <= y < box.south - 3
+
+    for x, y in product(range(25, 200, 25), repeat=2):
+        assert sum(is_well_inside(box, x, y) for boxes in cuts for box in boxes) > 50

@@ -1,0 +1,91 @@
+"""The other first plans: the hasty one, trees from any root, and combs."""
+
+import math
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import generate
+import prog
+from benchmark import cases
+from helpers import (
+    PAIR,
+    depth_of,
+    first_plan,
+    grid_of,
+    header,
+    planning_for,
+    sample,
+    solved,
+    untidy_yards,
+    walked,
+    yards,
+)
+
+
+@settings(max_examples=200)
+@given(yards(30))
+def test_both_first_plans_are_flawless_without_the_final_check(text):
+    if header(text)[1]:
+        grid, greedy = first_plan(text)
+        for plan in greedy, prog.hasty_plan(grid, greedy.route[0]):
+            assert walked(text, grid, plan.route) == plan.cost
+
+
+def test_the_hasty_plan_leaves_the_acorns_of_its_heap_alone():
+    grid, greedy = first_plan(PAIR)
+    assert prog.spell(grid, prog.hasty_plan(grid, greedy.route[0]).route) == "EPSSDNNPSSD"
+
+
+@pytest.mark.parametrize("family", cases.SCALE_FAMILIES.replace("nines", "").split())
+def test_a_machine_too_slow_for_the_greedy_plan_prints_the_hasty_one_and_says_so(
+    family, monkeypatch, capfd
+):
+    text = generate.generate(family, 100)
+    grid, greedy = first_plan(text)
+    monkeypatch.setattr(prog, "monotonic", iter(range(0, 10**9, 5)).__next__)
+    assert solved(text, any_depth=True) == prog.hasty_plan(grid, greedy.route[0]).cost
+    told = capfd.readouterr().err
+    assert "this is the hasty plan" in told and told == told.lower()
+
+
+@pytest.mark.parametrize("family, most", [("sparse", 1), ("checkerboard", 1), ("thrown", 1.7)])
+def test_the_hasty_plan_is_decent_where_the_greedy_one_is_slow(family, most):
+    grid, greedy = first_plan(generate.generate(family, 200))
+    assert prog.hasty_plan(grid, greedy.route[0]).cost < most * greedy.cost
+
+
+def test_no_comb_is_drawn_where_it_would_move_far_more_than_the_greedy_plan(monkeypatch):
+    monkeypatch.setattr(prog, "comb", lambda *_: pytest.fail("a comb was drawn"))
+    assert solved(sample("dense-012"), iterations=10_000) < solved(
+        sample("dense-012"), time_limit=0
+    )
+
+
+def test_nor_does_the_race_of_shapes_draw_such_a_comb(monkeypatch):
+    monkeypatch.setattr(prog, "comb", lambda *_: pytest.fail("a comb was drawn"))
+    fields = {(x, y): 9 for x in (0, 1, 2, 17, 18, 19) for y in range(3)}
+    text = generate.yard_text(20, fields, (9, 9))
+    record, (_, first) = prog.Record(prog.parse_yard(text)), first_plan(text)
+    pool = planning_for(2)
+    assert prog.race_shapes(record, first, pool, prog.Budget(visits=3000))
+
+
+@given(untidy_yards, st.sampled_from([prog.tree_trips, prog.comb_trips]), st.integers(0, 2**32))
+def test_every_kind_of_first_plan_makes_one_pile(text, kind, seed):
+    grid, greedy = first_plan(text)
+    trips = kind(grid, prog.Rng(seed), prog.Budget())
+    cost, route = prog.patched_plan(grid, greedy.route[0], trips, prog.Rng(0), prog.Budget())
+    assert walked(text, grid, route) == cost
+
+
+@pytest.mark.parametrize("limit", [990, 500, math.inf])
+def test_a_comb_winds_only_as_far_as_the_limit_allows(limit):
+    grid = grid_of(generate.scattered(0.1, 1, 120, Random(0)), 120)
+    grid.max_depth = limit
+    for seed in range(4):
+        pile = prog.comb(grid, prog.Rng(seed))
+        depth = depth_of(grid, pile)
+        assert depth <= limit and (depth > 990) == (limit > 990)
