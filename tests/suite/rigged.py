@@ -66,5 +66,5 @@ if "frozen" in RIG:
 elif RIG == "no-threads":
     threading.Thread.start = refuse
 elif RIG == "failing-search":
-    prog.cool = refuse
+    prog.improve = refuse
 sys.exit(prog.main(sys.argv[2:]))

@@ -76,7 +76,7 @@ def test_a_program_without_any_streams_ends_quietly(monkeypatch):
 
 def test_it_heeds_the_gentle_stop_of_windows(monkeypatch, capsys, tmp_path):
     monkeypatch.setattr(prog.signal, "SIGBREAK", prog.signal.SIGABRT, raising=False)
-    monkeypatch.setattr(prog, "cool", lambda *_: prog.signal.raise_signal(prog.signal.SIGBREAK))
+    monkeypatch.setattr(prog, "improve", lambda *_: prog.signal.raise_signal(prog.signal.SIGBREAK))
     (tmp_path / "small.dat").write_text(SMALL)
     assert prog.main([str(tmp_path / "small.dat"), "--jobs", "1"]) == 0
     assert capsys.readouterr().out == prog.solve(prog.parse_yard(SMALL), time_limit=0) + "\n"

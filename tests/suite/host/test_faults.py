@@ -9,6 +9,7 @@ import sys
 from collections import deque
 from contextlib import closing, contextmanager, suppress
 from functools import partial
+from subprocess import TimeoutExpired
 from unittest import mock
 
 import pytest
@@ -193,8 +194,10 @@ def test_only_a_second_signal_ends_the_wait_for_a_reader(name, signals):
         process.send_signal(getattr(signal, name))
         if signals == 1:
             assert operations(text, first + process.stdout.read()) > 1 << 17
-        else:  # Signals that come too close together count as one.
-            wait_until(lambda: process.send_signal(getattr(signal, name)) or process.poll())
+        else:
+            with pytest.raises(TimeoutExpired):
+                process.wait(1)
+            process.send_signal(getattr(signal, name))
         assert process.wait(30) == (0 if signals == 1 else 130)
 
 
