@@ -22,6 +22,7 @@ from helpers import (
     grid_of,
     operations,
     run,
+    sample,
     seeds,
     solved,
     untidy_yards,
@@ -195,6 +196,13 @@ def test_no_budget_gives_a_thick_yard_more_operations_than_none(text, iterations
 def test_more_repairs_and_a_smoothed_route_save_much_of_a_thick_yards_first_plan(name):
     text = (TOOLS / "yards" / "thick" / f"{name}.dat").read_text()
     assert solved(text, iterations=40_000) < 0.8 * solved(text, time_limit=0)
+
+
+@pytest.mark.parametrize("name, attempts", [("thick/tiles-120", 4), ("contest/twin-1", 1)])
+def test_only_a_pile_that_is_dear_to_repair_is_drawn_several_times(name, attempts):
+    with mock.patch.object(prog, "cool") as cool, mock.patch.object(prog, "settle"):
+        solved(sample(name), iterations=150_000)
+    assert cool.call_count == attempts
 
 
 @given(untidy_yards, seeds)
