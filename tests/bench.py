@@ -27,7 +27,7 @@ __all__ = ["main"]
 
 SOLVER = [sys.executable, str(Path(__file__).resolve().parents[1] / "prog.py")]
 LEEWAY = 10.0  # seconds that a solver may take beyond a time limit that fills the minute
-CORE_VISITS = 900_000  # about what one core gets done on the contest's yard in the default time
+CORE_VISITS = 1_000_000  # about what one core gets done on the contest's yard in the default time
 
 
 def make_parser() -> argparse.ArgumentParser:

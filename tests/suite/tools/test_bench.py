@@ -135,7 +135,7 @@ def test_yards_may_be_files_and_a_missing_one_is_named(folder, capsys):
     "words, flags",
     [
         ("--iterations 7", "--iterations 7"),
-        ("--cores 8", "--iterations 7200000 --plan-for 8"),
+        ("--cores 8", "--iterations 8000000 --plan-for 8"),
         ("--cores 4 --iterations 9 --any-depth", "--any-depth --iterations 9 --plan-for 4"),
     ],
 )
