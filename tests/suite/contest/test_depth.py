@@ -220,6 +220,19 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
     assert capfd.readouterr().err == ""
 
 
+@pytest.mark.parametrize("any_depth, seconds", [(False, 5.75), (True, 6.75)])
+def test_the_search_leaves_time_for_a_whole_repair(any_depth, seconds, monkeypatch):
+    def slow_greedy_plan(*arguments, draw=prog.greedy_plan):
+        monkeypatch.setattr(prog, "monotonic", lambda: 2)
+        return draw(*arguments)
+
+    monkeypatch.setattr(prog, "monotonic", lambda: 0)
+    monkeypatch.setattr(prog, "greedy_plan", slow_greedy_plan)
+    with mock.patch.object(prog, "improve") as improve:
+        solved(blocks(), time_limit=10, any_depth=any_depth)
+    assert improve.call_args.args[-1].seconds == seconds
+
+
 def test_a_plan_in_progress_is_repaired_only_when_it_is_needed(monkeypatch):
     record = prog.Record(prog.parse_yard(blocks()))
     _, deep = first_plan(blocks())

@@ -1,7 +1,9 @@
 """Kicks: whatever they try, the plan stays sound, and only good luck is kept."""
 
 from collections import Counter
+from unittest import mock
 
+import pytest
 from hypothesis import given, settings
 
 import generate
@@ -40,6 +42,14 @@ def test_kicks_never_make_a_plan_worse(text, seed):
 def test_kicks_shorten_a_greedy_plan():
     grid, plan = first_plan(sample("stacks-025"))
     assert prog.iterate(grid, plan, prog.Rng(0), prog.Budget(visits=3000)).cost < 0.9 * plan.cost
+
+
+@pytest.mark.parametrize("size, is_redrawn", [(8, True), (200, False)])
+def test_kicks_draw_a_new_tree_only_where_that_is_quick(size, is_redrawn):
+    grid, plan = first_plan(generate.generate("corners", size))
+    with mock.patch.object(prog, "tree_trips", wraps=prog.tree_trips) as draw:
+        prog.iterate(grid, plan, prog.Rng(0), prog.Budget(visits=5000))
+    assert draw.called == is_redrawn
 
 
 def test_a_new_route_keeps_the_old_order_and_takes_a_new_trip_on_its_way():
