@@ -12,6 +12,7 @@ from __future__ import annotations
 import argparse
 import codecs
 import errno
+import json
 import os
 import re
 import shlex
@@ -209,15 +210,12 @@ RETYPED = {
 
 
 def lines_of(data: bytes) -> list[str]:
-    """Return a file's lines, whether it is in UTF-16, UTF-8 or Windows-1252."""
-    encoding, errors = "utf-8", "surrogateescape"
-    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
-        encoding, errors = "utf-16-le", "replace"
-    elif data.startswith((codecs.BOM_UTF16_BE, b"\0")):
-        encoding, errors = "utf-16-be", "replace"
-    # This leaves out half a character at the very end, for which the solver does not wait.
-    text = codecs.getincrementaldecoder(encoding)(errors).decode(data)
-    return re.split("\r\n?|\n", text.translate(RETYPED))
+    """Return a file's lines. Half a character at the very end is left out, as by the solver."""
+    decoder = codecs.getincrementaldecoder(json.detect_encoding(data))("surrogateescape")
+    try:
+        return re.split("\r\n?|\n", decoder.decode(data).translate(RETYPED))
+    except UnicodeError:
+        raise JudgeError("line 1: expected a yard, not binary data") from None
 
 
 def header_in(preamble: str) -> list[int]:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import argparse
 import ast
-import re
 import sys
 from pathlib import Path
 from typing import Sequence
@@ -63,9 +62,7 @@ def minified(source: str) -> str:
         preserve_shebang=False,
     )
     small = small.encode("ascii", "backslashreplace").decode()  # as safe to re-encode as prog.py
-    # The solver knows its own file by the first statement, and the minifier puts others before it.
-    [opening] = re.findall("^__all__ = .*", source, re.MULTILINE)
-    return f"{HEADING}\n{opening}\n{small}\n"
+    return f"{HEADING}\n{small}\n"
 
 
 def is_copy(old: bytes) -> bool:

@@ -18,8 +18,7 @@ def test_a_seed_and_a_budget_give_one_plan_on_any_number_of_cores(name, monkeypa
     plan = prog.solve(yard, seed=1, iterations=3000, jobs=1)
     assert prog.solve(yard, seed=2, iterations=3000, jobs=1) != plan
     monkeypatch.setattr(prog, "count_cores", lambda: 3)
-    monkeypatch.setattr(prog, "LAUNCH_SECONDS", 0)  # However busy the machine is, they are started.
-    monkeypatch.setattr(prog, "attempt", lambda _: pytest.fail("no worker did this job"))
+    monkeypatch.setattr(prog.Pool, "hire", lambda pool, most, _: setattr(pool, "hands", most))
     assert prog.solve(yard, seed=1, iterations=3000, jobs=3) == plan
 
 
@@ -51,7 +50,7 @@ def test_planning_for_more_cores_cuts_more_tiles_and_gives_one_plan(monkeypatch)
 
 def test_one_job_starts_no_process(monkeypatch):
     started = []
-    monkeypatch.setattr("subprocess.Popen", lambda *command, **_: started.append(command))
+    monkeypatch.setattr("os.fork", lambda: started.append(True), raising=False)
     solved(SMALL, iterations=100, jobs=1)
     assert started == []
 

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 import prog
-from helpers import PROG, SMALL, TOOLS, operations, run
+from helpers import PROG, SMALL, TOOLS, operations, posix_only, run
 
 
 class Console(io.TextIOBase):
@@ -90,50 +90,19 @@ def test_the_source_survives_any_encoding(path):
 # Python runs this before our program. It shows two cores, and tells of each process started.
 WATCHER = """import os, sys
 os.sched_getaffinity = lambda _: range(2)
-sys.addaudithook(lambda event, _: event == "subprocess.Popen" and os.write(2, b"+"))
+sys.addaudithook(lambda event, _: event == "os.fork" and os.write(2, b"+"))
 """
 
 
-@pytest.mark.parametrize("form", ["piped", "zipped", "copied"])
-def test_only_a_plain_copy_starts_workers_and_every_form_answers(form, tmp_path):
+@posix_only
+@pytest.mark.parametrize("form", ["piped", "zipped"])
+def test_the_source_uses_workers_in_any_form(form, tmp_path):
     source = PROG.read_text()
     (tmp_path / "sitecustomize.py").write_text(WATCHER)
     (tmp_path / "small.dat").write_text(SMALL)
-    (tmp_path / "copied").write_text(source)
     with zipfile.ZipFile(tmp_path / "zipped", "w") as archive:
         archive.writestr("__main__.py", source.replace("\n", "\r\n"))
-    command = [sys.executable, "-" if form == "piped" else form, "small.dat"]
+    command = [sys.executable, "-" if form == "piped" else form, "small.dat", "--iterations", "99"]
     result = run(command, source, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(tmp_path)})
     assert operations(SMALL, result.stdout)
-    assert result.stderr == ("++" if form == "copied" else "")
-
-
-@pytest.mark.parametrize(
-    "top, is_ours",
-    [
-        ('''"""Say "nut", or ""."""\n''', True),
-        ("# My entry\n\n'''It's mine.'''\n# More\n", True),
-        ("", True),
-        ("import grader\n", False),
-        ('''"""Theirs."""\ngrade()\n"""Ours."""\n''', False),
-    ],
-)
-def test_editing_comments_costs_no_cores_but_a_graders_lines_do(
-    top, is_ours, tmp_path, monkeypatch
-):
-    path = tmp_path / "entry.py"
-    path.write_text(f'{top}from __future__ import annotations\n# Why\n__all__ = ["Yard"]\n')
-    monkeypatch.setattr(prog, "__file__", str(path))
-    assert prog.may_start_workers() == is_ours
-
-
-@pytest.mark.parametrize("flag", ["-I", "-E"])
-def test_workers_ignore_the_environment_if_the_program_does(flag, tmp_path):
-    (tmp_path / "argparse.py").write_text("raise SystemExit")
-    script = (
-        f"import sys; sys.path.insert(0, {str(PROG.parent)!r}); import prog\n"
-        "pool = prog.Pool(prog.Rng(0))\n"
-        "pool.hire(2, prog.Budget()); print(pool.hands()); pool.close()"
-    )
-    poisoned = {**os.environ, "PYTHONPATH": str(tmp_path)}
-    assert run([sys.executable, flag, "-c", script], env=poisoned).stdout == "2\n"
+    assert set(result.stderr) == {"+"}

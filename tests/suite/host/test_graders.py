@@ -18,20 +18,20 @@ from helpers import PROG, SMALL, SOLVER, TOOLS, find_python, operations, run, sa
 
 QUICK = ["--iterations", "300"]
 PLAN = prog.solve(prog.parse_yard(SMALL), iterations=300, jobs=1) + "\n"
-# A copy of such a grader leaves a mark and ends at once, so that no test can multiply.
+# A grader's own lines: they show two cores, tell of each fork, and must run only once.
 WARY = """import os, sys
-if "--worker" in sys.argv:
-    open("copied", "w").close()
-    os._exit(0)
 os.sched_getaffinity = lambda _: range(2)
+sys.addaudithook(lambda event, _: event == "os.fork" and open("forked", "w").close())
+open("ran", "x").close()
 """
 
 
 def grade(source, folder, *arguments):
+    """Run a grader, which must get the plan. Were any workers used?"""
     (folder / "grader.py").write_text(source)
     result = run([sys.executable, "grader.py", *arguments], SMALL, cwd=folder)
-    assert not (folder / "copied").exists()
-    return result
+    assert (result.stdout, result.stderr) == (PLAN, "")
+    return (folder / "forked").exists()
 
 
 @pytest.fixture(scope="module")
@@ -41,26 +41,10 @@ def small_copy(tmp_path_factory):
     return path
 
 
-@pytest.mark.parametrize(
-    "line",
-    [
-        "exec(SOURCE)",
-        "exec(compile(SOURCE, __file__, 'exec'))",
-        "exec(SOURCE, {'__name__': '__main__'})",
-    ],
-)
-def test_a_grader_that_runs_our_text_is_never_started_as_a_worker(line, tmp_path):
-    result = grade(f"{WARY}SOURCE = {PROG.read_text()!r}\n{line}", tmp_path, *QUICK)
-    assert (result.stdout, result.stderr) == (PLAN, "")
-
-
-def test_a_worker_starts_no_worker(monkeypatch):
-    monkeypatch.setattr("subprocess.Popen", mock.Mock())
-    assert prog.may_start_workers()
-    prog.Worker()
-    monkeypatch.setattr(os, "environ", prog.subprocess.Popen.call_args.kwargs["env"])
-    prog.Pool(prog.Rng(0)).hire(2, prog.Budget(1))
-    assert prog.subprocess.Popen.call_count == 1
+@pytest.mark.parametrize("names, forks", [("globals()", True), ("{'__name__': '__main__'}", False)])
+def test_a_grader_may_run_our_text(names, forks, tmp_path):
+    source = f"{WARY}exec({PROG.read_text()!r}, {names})"
+    assert grade(source, tmp_path, *QUICK) == forks
 
 
 @pytest.mark.parametrize(
@@ -75,12 +59,11 @@ def test_a_worker_starts_no_worker(monkeypatch):
     ids=["by path", "bare namespace", "named namespace"],
 )
 def test_it_works_without_an_entry_in_sys_modules(loading, tmp_path):
-    result = grade(
+    assert not grade(
         f"{WARY}from importlib import util\nPATH = {str(PROG)!r}\n{loading}\n"
         "print(names['solve'](names['parse_yard'](sys.stdin.read()), iterations=300))",
         tmp_path,
     )
-    assert (result.stdout, result.stderr) == (PLAN, "")
 
 
 def test_a_yard_is_still_a_frozen_dataclass():
@@ -90,9 +73,8 @@ def test_a_yard_is_still_a_frozen_dataclass():
         yard.start = 1, 1
 
 
-def test_the_small_copy_takes_lines_in_front_and_runs_them_once(small_copy, tmp_path):
-    result = grade(WARY + small_copy.read_text(), tmp_path, *QUICK)
-    assert (result.stdout, result.stderr) == (PLAN, "")
+def test_the_small_copy_takes_lines_in_front_and_still_uses_workers(small_copy, tmp_path):
+    assert grade(WARY + small_copy.read_text(), tmp_path, *QUICK)
 
 
 def test_the_small_copy_is_within_the_size_that_the_readme_states(small_copy):
@@ -125,19 +107,6 @@ def test_the_copy_formats_as_the_source_does():
     names = {}
     exec(minify.portable(source), names)
     assert names["show"](3) == "{   3} 03"
-
-
-def test_the_small_copys_workers_start_and_work(small_copy):
-    script = """import os, pickle, sys, small
-os.sched_getaffinity = lambda _: range(2)
-killed, sent, dumps = [], [], pickle.dumps
-sys.addaudithook(lambda event, _: event == "os.kill" and killed.append(len(sent)))
-pickle.dumps = lambda order: sent.append(order) or dumps(order)
-small.solve(small.parse_yard(sys.stdin.read()), iterations=300)
-print(len(sent) > 2, set(killed) <= {len(sent)})  # More than greetings; no worker ended early.
-"""
-    result = run([sys.executable, "-c", script], SMALL, cwd=small_copy.parent)
-    assert (result.stdout, result.stderr) == ("True True\n", "")
 
 
 def test_the_small_copy_replaces_no_other_file(tmp_path):

@@ -62,39 +62,46 @@ def cgroups(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "own, files, cores",
-    [
-        ("", {"cpu.max": "250000 100000"}, 3),
-        ("0::/", {"cpu.max": "max 100000"}, 8),
-        ("0::/a/b", {"a/b/cpu.max": "200000 100000", "a/cpu.max": "max 100000"}, 2),
-        ("0::/a/b", {"a/b/cpu.max": "400000 100000", "a/cpu.max": "300000 100000"}, 3),
-        ("0::/a/b", {"a/other/cpu.max": "100000 100000"}, 8),
-        ("3:cpu:/unseen", {"cpu/cpu.cfs_quota_us": 50000, "cpu/cpu.cfs_period_us": 100000}, 1),
-        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": -1, "cpu/cpu.cfs_period_us": 100000}, 8),
-        ("3:cpu,cpuacct:/a", {"cpu/a/cpu.cfs_quota_us": 20, "cpu/a/cpu.cfs_period_us": 10}, 2),
-    ],
-)
-def test_a_quota_on_our_group_or_any_parent_limits_the_cores(own, files, cores, cgroups):
-    cgroups(own, files)
-    assert prog.count_cores() == cores
-
-
-@pytest.mark.parametrize(
-    "own, files, workers",
+    "own, files, hands",
     [
         ("0::/a/b", {"a/b/memory.max": "max"}, 8),
-        ("0::/a/b", {"a/b/memory.max": 1 << 30, "a/memory.max": 70 << 20}, 3),
-        ("0::/a/b", {"a/b/memory.max": 40 << 20}, 1),
-        ("5:memory:/a", {"memory/a/memory.limit_in_bytes": 56 << 20}, 2),
+        ("0::/a/b", {"a/b/memory.max": 1 << 30, "a/memory.max": 70 << 20}, 4),
+        ("0::/a/b", {"a/b/memory.max": 20 << 20}, 1),
+        ("5:memory:/a", {"memory/a/memory.limit_in_bytes": 56 << 20}, 3),
+        ("5:memory:/unseen", {"memory/memory.limit_in_bytes": 40 << 20}, 2),
+        ("0::/a\n3:cpu:/b", {"b/memory.max": 20 << 20}, 8),
         ("5:memory:/a", {"memory/a/memory.limit_in_bytes": 9223372036854771712}, 8),
     ],
 )
-def test_a_limit_on_memory_limits_the_workers(own, files, workers, cgroups, monkeypatch):
+def test_a_limit_on_memory_limits_the_workers(own, files, hands, cgroups, monkeypatch):
     cgroups(own, files)
-    hire = mock.Mock(return_value=1)
-    monkeypatch.setattr(prog.Pool, "hire", hire)
-    assert operations(SMALL, prog.solve(prog.parse_yard(SMALL), iterations=100))
-    assert hire.call_args.args[0] == workers
+    assert hands_taken(monkeypatch) == hands
+
+
+def hands_taken(monkeypatch):
+    """Return how many hands a search asks for. It must improve on the greedy plan."""
+    taken = [1]
+    monkeypatch.setattr(prog.Pool, "hire", lambda _, most, __: taken.append(most))
+    yard = prog.parse_yard(sample("mixed-012"))
+    assert len(prog.solve(yard, iterations=200)) < len(prog.solve(yard, time_limit=0))
+    return taken[-1]
+
+
+def test_a_host_that_answers_no_question_gets_the_defaults(monkeypatch, capfd):
+    monkeypatch.setitem(sys.modules, "resource", None)
+    monkeypatch.setattr(os, "sched_getaffinity", mock.Mock(side_effect=OSError), raising=False)
+    monkeypatch.setattr(os, "cpu_count", lambda: 5)
+    monkeypatch.setattr(prog, "OWN_CGROUPS", PROG.parent)
+    assert hands_taken(monkeypatch) == 5 and capfd.readouterr().err == ""
+
+
+def test_without_fork_or_poll_as_on_windows_it_uses_one_core():
+    script = (
+        "import os, select, prog; del os.fork, select.poll; prog.count_cores = lambda: 4\n"
+        "prog.PROBE = 0.01; prog.main(['--iterations', '200'])"
+    )
+    result = run([sys.executable, "-c", script], SMALL.replace("6", "7"), cwd=PROG.parent)
+    assert operations(SMALL, result.stdout) and re.fullmatch(".*using the grid\n", result.stderr)
 
 
 def test_descriptors_above_1023_lose_no_answer(tmp_path):

@@ -25,7 +25,7 @@ def test_a_clean_yard():
 def test_an_untidy_yard_reads_like_the_clean_one(form):
     data = UNTIDY[form]
     assert prog.parse_yard(data) == prog.parse_yard(SMALL)
-    assert prog.read_yard(bytes([byte]) for byte in data) == prog.parse_yard(SMALL)
+    assert prog.Reader().read(bytes([byte]) for byte in data) == prog.parse_yard(SMALL)
     assert judge.parse(data) == judge.parse(SMALL.encode())
 
 
@@ -77,8 +77,8 @@ def test_empty_input_is_blamed_on_no_line(data):
 @pytest.mark.parametrize("head", [b"", HEADER.encode()])
 @pytest.mark.parametrize("filler", [b".", b" ", b"y\n", b"\n"])
 def test_endless_input_is_refused(head, filler):
-    with pytest.raises(prog.YardError, match="longer than|a long text"):
-        prog.read_yard(chain([head], repeat(filler * 2**21)))
+    with pytest.raises(prog.YardError, match="a long text"):
+        prog.Reader().read(chain([head], repeat(filler * 2**21)))
 
 
 @given(yards())
@@ -155,7 +155,7 @@ def test_both_readers_have_the_same_patience(text):
 def test_the_size_of_the_chunks_does_not_matter(text, size):
     data = text.replace("\n", "\r\n").encode("utf-16")
     chunks = (data[at : at + size] for at in range(0, len(data), size))
-    assert prog.read_yard(chunks) == prog.parse_yard(text)
+    assert prog.Reader().read(chunks) == prog.parse_yard(text)
 
 
 @pytest.mark.parametrize("padding", ["", " " * 50_000])
@@ -164,5 +164,5 @@ def test_reading_looks_at_each_character_a_fixed_number_of_times(padding, monkey
     data = (text[:-2] + padding + text[-2:]).encode()
     spy = mock.Mock(wraps=prog.FILLER)
     monkeypatch.setattr(prog, "FILLER", spy)
-    assert prog.read_yard(data[at : at + 256] for at in range(0, len(data), 256)).size == 200
+    assert prog.Reader().read(data[at : at + 256] for at in range(0, len(data), 256)).size == 200
     assert sum(len(call.args[1]) for call in spy.sub.mock_calls) <= 2 * len(data)
