@@ -100,9 +100,8 @@ def options_for_running(options: argparse.Namespace) -> list[str]:
 
 
 def solver_flags(options: argparse.Namespace) -> list[str]:
-    """Return the flags that were asked for. The solver gets no others."""
+    """Return the flags that the user passes on to the solver."""
     values = {
-        "--jobs": 1 if options.parallel else None,
         "--time-limit": None if options.time_limit is None else f"{options.time_limit:g}",
         "--iterations": options.iterations,
         "--plan-for": options.cores,
@@ -118,7 +117,10 @@ def plan_trials(options: argparse.Namespace) -> list[Trial]:
     """Return a trial for each yard and seed."""
     chosen = [make for option, make in cases.SETS.items() if getattr(options, option)]
     yards = chosen[0]() if chosen else cases.in_files(options.yards or [cases.YARDS])
-    command = [*options.command, *solver_flags(options)]
+    plain = [*options.command, *solver_flags(options)]
+    command = (
+        [*options.command, "--jobs", "1", *solver_flags(options)] if options.parallel else plain
+    )
     limit = judge.MINUTE if options.iterations is None else math.inf
     if options.time_limit is not None:
         limit = max(judge.MINUTE, options.time_limit + LEEWAY)
@@ -129,7 +131,8 @@ def plan_trials(options: argparse.Namespace) -> list[Trial]:
     trials = []
     for seed in range(options.seeds or 1):
         seeded = [*command, "--seed", str(seed)] if options.seeds else command
-        trials += [Trial(case, seed, seeded, limit, options.time_limit) for case in matching]
+        spare = None if seeded == plain else plain
+        trials += [Trial(case, seed, seeded, limit, options.time_limit, spare) for case in matching]
     return trials
 
 
@@ -194,7 +197,7 @@ def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) ->
     if names[0] == names[1]:
         names = [str(path) for path in paths]
     findings = list(compare.findings(old, new, paired))
-    verdict = compare.verdict(paired, names)
+    verdict = compare.verdict(paired, names, settings.have_one_limit(old, new))
     judge.say(*compare.table(paired), "", *findings, verdict)  # A terminal shows the end.
     if page:
         judge.write_whole(page, report.build(paired, [verdict, *findings], names))

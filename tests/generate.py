@@ -47,6 +47,14 @@ def trees(size: int, rng: Random) -> Acorns:
     return acorns
 
 
+def nonogram(size: int, rng: Random) -> Acorns:
+    """Blots of single acorns on about half of the cells: few piles, so a few bridges decide."""
+    noise = {cell: rng.uniform(-1, 1) for cell in product(range(size + 2), repeat=2)}
+    blur = list(product(range(3), repeat=2))
+    cells = product(range(size), repeat=2)
+    return {(x, y): 1 for x, y in cells if sum(noise[x + i, y + j] for i, j in blur) > 0}
+
+
 def checkerboard(size: int, rng: Random) -> Acorns:
     """One acorn on every other cell: the most piles a yard can have."""
     return {(x, y): 1 for x, y in product(range(size), repeat=2) if (x + y) % 2}
@@ -286,6 +294,8 @@ FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
     "scarce": partial(scattered, 0.015, 1),
     "tenth": partial(scattered, 0.1, 1),
     "few": partial(scattered, 0.008, 9),
+    "handful": partial(scattered, 0.09, 9),
+    "nonogram": nonogram,
     "ring": ring,
     "cross": cross,
     "fence": fence,

@@ -14,6 +14,7 @@ import codecs
 import errno
 import json
 import os
+import queue
 import re
 import shlex
 import shutil
@@ -319,30 +320,36 @@ def type_in(keyboard: int, data: bytes) -> None:
 
 
 class Echo:
-    """Copies a program's stderr to ours. On a terminal, the wait is shown after its last words."""
+    """Copies a program's stderr to ours. On a terminal, the wait is shown after its last words.
+
+    It runs aside, so that a paused or slow terminal holds up neither the program nor its clock.
+    """
 
     def __init__(self, limit: float) -> None:
         self.limit = limit
-        self.is_watched = sys.stderr is not None and sys.stderr.isatty()
-        self.lock = threading.Lock()
-        self.tail = ""  # what the program has written on the cursor's line
+        self.chunks: queue.SimpleQueue[bytes] = queue.SimpleQueue()  # An empty one ends them.
+        self.tail = ""  # the end of what the program has written on the cursor's line
         self.note = ""  # what we have written after that
-        self.ticks = 0
+
+    def run(self) -> None:
+        began = time.monotonic()
+        while True:
+            with suppress(queue.Empty):
+                chunk = self.chunks.get(timeout=TICK)
+                self.show(chunk.decode(errors="replace"))
+                if not chunk:
+                    return
+            self.tick(time.monotonic() - began)
 
     def show(self, text: str) -> None:
         """Take back our note, and go on with the program's text."""
-        with self.lock:
-            self.annotate("")
-            write(sys.stderr, text)
-            self.tail = re.split("[\r\n]", self.tail + text)[-1]
+        self.annotate("")
+        write(sys.stderr, text)
+        self.tail = re.split("[\r\n]", (self.tail + text)[-LONGEST_TAIL:])[-1]
 
     def tick(self, seconds: float) -> None:
-        if self.is_watched and seconds // TICK > self.ticks:
-            self.ticks = int(seconds // TICK)
-            if len(self.tail) > LONGEST_TAIL:
-                self.show("\n")
-            with self.lock:
-                self.annotate(f"[waiting, {seconds:.0f} s of {self.limit:g}]")
+        if seconds >= TICK and is_watched() and len(self.tail) < LONGEST_TAIL:
+            self.annotate(f"[waiting, {seconds:.0f} s of {self.limit:g}]")
 
     def annotate(self, note: str) -> None:
         if note or self.note:
@@ -351,13 +358,17 @@ class Echo:
             self.note = note
 
 
+def is_watched() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 def record(screen: int, file: IO[bytes], echo: Echo | None) -> None:
     """Copy a stream into a file until it ends, and on request to our own stderr."""
     with suppress(OSError, ValueError), open(screen, "rb", buffering=0) as stream:
         while chunk := stream.read(1 << 16):
             os.write(file.fileno(), chunk)
             if echo:
-                echo.show(chunk.decode(errors="replace"))
+                echo.chunks.put(chunk)
 
 
 def open_terminal() -> tuple[int, int]:
@@ -408,16 +419,11 @@ def hint(command: Sequence[str]) -> str:
     return ""
 
 
-def supervise(
-    process: subprocess.Popen[bytes], files: list[IO[bytes]], limit: float, echo: Echo | None
-) -> str:
+def supervise(process: subprocess.Popen[bytes], files: list[IO[bytes]], limit: float) -> str:
     """Wait for a program to end, and return its fault, if it has one."""
     began = time.monotonic()
     while process.poll() is None:
-        seconds = time.monotonic() - began
-        if echo:
-            echo.tick(seconds)
-        if seconds > limit:
+        if time.monotonic() - began > limit:
             return f"time is up: no answer within {limit:g} seconds"
         if any(os.fstat(file.fileno()).st_size > MAX_OUTPUT for file in files):
             return f"the program printed more than {MAX_OUTPUT >> 20} MiB"
@@ -508,7 +514,7 @@ def wire(console: str, output: IO[bytes], errors: IO[bytes], echo: bool) -> Wiri
     if console == "terminal":
         keyboard, theirs = open_terminal()
         return Wiring([theirs] * 3, keyboard, os.dup(keyboard), output)
-    watched = echo and sys.stderr.isatty() and sys.platform != "win32"
+    watched = echo and is_watched() and sys.platform != "win32"
     screen, stderr = open_terminal() if watched else os.pipe()
     stdin, keyboard = os.pipe()
     return Wiring([stdin, os.dup(output.fileno()), stderr], keyboard, screen, errors)
@@ -532,7 +538,8 @@ def run(
         wiring = wire(console, output, errors, echo)
         shown = Echo(limit) if echo else None
         if shown:
-            cleanup.callback(shown.show, "")
+            cleanup.callback(background(shown.run).join)
+            cleanup.callback(shown.chunks.put, b"")
         copy = shown if wiring.tape is errors else None
         recorder = background(record, wiring.screen, wiring.tape, copy)
         if console != "pipe":
@@ -543,7 +550,7 @@ def run(
             with signals_held():
                 process = launch(command, wiring.streams)
                 running.callback(stop, process, tie_to_us(process))
-            fault = supervise(process, [output, errors], limit, shown)
+            fault = supervise(process, [output, errors], limit)
             seconds = time.monotonic() - began
         recorder.join(1)
         return Run(contents(output), contents(errors), seconds, fault)
@@ -557,9 +564,10 @@ NOBODY_READS = errno.EPIPE, errno.EINVAL, errno.EIO  # a closed pipe, also on Wi
 def write(stream: IO[str], text: str) -> bool:
     """Write a text at once. Return False if its reader has just left, as `head` does."""
     try:
-        print(text, end="", file=stream, flush=True)
+        if stream:  # Or `print` would take stdout for a closed stderr.
+            print(text, end="", file=stream, flush=True)
     except OSError as error:
-        if error.errno not in NOBODY_READS:
+        if error.errno not in NOBODY_READS and stream is not sys.stderr:
             raise
         with open(os.devnull, "w") as nowhere:  # Python flushes once more as it ends.
             os.dup2(nowhere.fileno(), stream.fileno())

@@ -39,53 +39,68 @@ def chance(changes: list[float]) -> float:
     return len([total for total in sums if abs(total) >= observed]) / len(swaps)
 
 
-def verdict(pairing: Pairing, names: Sequence[str]) -> str:
-    """Return which of two named runs is better, and what processor time it took to be so."""
-    return " ".join(filter(None, [by_operations(pairing, names), by_time(pairing)]))
-
-
-def by_time(pairing: Pairing) -> str:
-    """Return which run took clearly more processor time, and whether that bought its gain."""
-    yards = pairing.solved()
-    changes = [change for pairs in yards for change in pairs.log_ratios()]
-    old = cpu_total([one for pairs in yards for one in pairs.old])
-    new = cpu_total([one for pairs in yards for one in pairs.new])
-    if old is None or new is None:
-        return "The processor time of a run is unknown, so a gain may have been bought with time."
-    less, more = sorted([old, new])
-    if more <= MORE_TIME * less or more - less <= START_UP_NOISE * len(changes):
-        return ""
-    slower = 1 if new > old else 0
-    finding = f"The {ORDINALS[slower]} run took {more:.1f} s of processor time against {less:.1f} s"
-    if sum(changes) and slower == (1 if sum(changes) < 0 else 0):
-        return f"{finding}, so its gain was bought with time. Compare again at one --time-limit."
-    return f"{finding}."
-
-
-def by_operations(pairing: Pairing, names: Sequence[str]) -> str:
-    """Return which of two named runs has fewer operations, if the pairs can tell."""
+def verdict(pairing: Pairing, names: Sequence[str], has_one_limit: bool) -> str:
+    """Return what newly fails, which of two named runs is better, and what time that took."""
     changes = [change for pairs in pairing.solved() for change in pairs.log_ratios()]
+    finding, better = by_operations(changes, names)
+    timing, slower = by_time(pairing, len(changes))
+    if better is not None and better == slower:
+        if has_one_limit:
+            finding = "No verdict: the runs had one time limit, but not the same processor time."
+            timing += " The machine was busy, or cores lay idle. Run both again on an idle one."
+        else:
+            timing += " So its gain was bought with time. Compare again at one --time-limit."
+    failing = pairing.broken() and f"Newly failing in the second run: {named(pairing.broken())}."
+    scores = by_score(pairing)
+    if scores and not changes:
+        finding = ""
+    return " ".join(filter(None, [failing or "", scores, finding, timing]))
+
+
+def by_score(pairing: Pairing) -> str:
+    """Return the contest's scores, if an answer that is no solution has one: it still competes."""
+    scored = [both for both in pairing.matched if None not in (both[0].score, both[1].score)]
+    if not any(old.fault or new.fault for old, new in scored):
+        return ""
+    old, new = (sum(result.score or 0 for result in run) for run in zip(*scored))
+    return f"By the contest's score, the first run has {old:.2f} and the second {new:.2f}."
+
+
+def by_time(pairing: Pairing, trials: int) -> tuple[str, int | None]:
+    """Return whether a run took clearly more processor time: in words, and as 0, 1 or None."""
+    old = cpu_total([one for pairs in pairing.solved() for one in pairs.old])
+    new = cpu_total([one for pairs in pairing.solved() for one in pairs.new])
+    if old is None or new is None:
+        return "The processor time of a run is unknown, and may explain a gain.", None
+    less, more = sorted([old, new])
+    if more <= MORE_TIME * less or more - less <= START_UP_NOISE * trials:
+        return "", None
+    slower = 1 if new > old else 0
+    seconds = f"{more:.1f} s of processor time against {less:.1f} s"
+    return f"The {ORDINALS[slower]} run took {seconds}.", slower
+
+
+def by_operations(changes: list[float], names: Sequence[str]) -> tuple[str, int | None]:
+    """Return which run has fewer operations, if the pairs can tell: in words, and as 0 or 1."""
     if not changes:
-        return "No verdict: the two runs have no solved yard and seed in common."
+        return "No verdict: the two runs have no solved yard and seed in common.", None
     noun = "pair" if len(changes) == 1 else "pairs"
     opening = f"{signed(mean_change(changes))} operations over {len(changes)} {noun}"
     differing = [change for change in changes if change]  # Swapping a tie shows nothing.
     if not differing:
-        return f"{opening}: both runs have the same count in every pair."
+        return f"{opening}: both runs have the same count in every pair.", None
     if len(differing) < len(changes):
         opening += f", {len(changes) - len(differing)} of them tied"
     if len(differing) < FEWEST_PAIRS:
-        return (
-            f"{opening}: too few to tell a gain from noise. That takes {FEWEST_PAIRS} that differ: "
-            "run both again with more --seeds, or on more yards."
-        )
+        advice = f"That takes {FEWEST_PAIRS} that differ: run both with more --seeds or yards."
+        return f"{opening}: too few to tell a gain from noise. {advice}", None
     doubt = chance(differing)
-    finding = "within the noise"
-    if doubt < DOUBT:
-        better = 1 if sum(differing) < 0 else 0
-        finding = f"the {ORDINALS[better]} run, {names[better]}, is better beyond the noise"
-    shown = f"< {LEAST_DOUBT}" if doubt < LEAST_DOUBT else f"= {doubt:.3f}"
-    return f"{opening}: {finding} (p {shown})."
+    shown = f"(p < {LEAST_DOUBT})" if doubt < LEAST_DOUBT else f"(p = {doubt:.3f})"
+    if doubt >= DOUBT:
+        return f"{opening}: within the noise {shown}.", None
+    better = 1 if sum(differing) < 0 else 0
+    winner = f"the {ORDINALS[better]} run, {names[better]},"
+    return f"{opening}: {winner} is better beyond the noise {shown}.", better
 
 
 def differences(old: SavedRun, new: SavedRun) -> Iterator[str]:

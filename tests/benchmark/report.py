@@ -15,22 +15,23 @@ from benchmark.thumbnail import PALETTE
 HERE = Path(__file__).resolve().parent
 
 
-def figure(run: str, results: list[Result], gap: float | None) -> str:
+def figure(run: str, results: list[Result], count: float, gap: float | None) -> str:
     """Return a run's worst pile on a yard, since that is where a fault shows."""
     worst = max(results, key=lambda result: result.operations)
-    caption = escape(f"{run}: gap {signed(gap)}; seed {worst.seed}, {worst.operations} operations")
+    means = escape(f"{run}: mean {count:.1f} operations, gap {signed(gap)}.")
+    caption = f"{means}<br>Shown: its worst, seed {worst.seed}, with {worst.operations}."
     image = f'<img src="data:image/png;base64,{escape(worst.pile)}" alt="The final pile">'
     return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
 
 
 def section(pairs: Pairs, names: Sequence[str]) -> str:
-    figures = "".join(map(figure, names, (pairs.old, pairs.new), pairs.gaps()))
+    figures = "".join(map(figure, names, (pairs.old, pairs.new), pairs.counts(), pairs.gaps()))
     title = escape(f"{pairs.name}: {signed(pairs.change())}")
     return f"<section><h2>{title}</h2>{figures}</section>"
 
 
 def is_report(data: bytes) -> bool:
-    return data.startswith(b"<!doctype html>") and b"<p>Gaps are means over the seeds." in data
+    return data.startswith(b"<!doctype html>") and b"Gaps are means over the seeds." in data
 
 
 def build(pairing: Pairing, findings: Sequence[str], names: Sequence[str]) -> str:

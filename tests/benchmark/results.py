@@ -1,8 +1,11 @@
 """The result of a trial, and the JSON file that keeps a run's results.
 
-Version 2 of that file added the run's `settings`, and each result's `digest`, `score` and
-`overrun`. Version 3 added `depth`, and version 4 `cpu_seconds` and `warnings`. An older run opens
-as it is, with those unknown.
+Every older version of that file opens as it is. What it lacks stays unknown:
+
+    version 3   lacks each result's `cpu_seconds` and `warnings`
+    version 2   also its `depth`
+    version 1   also its `digest`, `score` and `overrun`, and the run's `settings`;
+                so its trials pair by name, seed and size
 """
 
 from __future__ import annotations
@@ -20,7 +23,7 @@ READABLE = 1, 2, 3, 4
 class Result(NamedTuple):
     name: str
     seed: int = 0
-    fault: str = ""  # why the trial failed; its figures then mean nothing
+    fault: str = ""  # why the trial failed; of its figures, only a score may then be known
     size: int = 0
     operations: int = 0
     best: int | None = None  # the fewest operations known

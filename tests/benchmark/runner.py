@@ -13,6 +13,7 @@ from benchmark.results import Result
 from benchmark.trial import Trial, attempt
 from judge import JudgeError, background, stop_signals
 
+START_METHOD = "spawn"  # After a fork, our own memory would count towards the solver's.
 WATCH = 0.2  # seconds between two looks at the trials; on Windows, signals wait for them
 
 
@@ -50,7 +51,7 @@ def conduct(trial: Trial, pipe: Any) -> None:
 
 def outcomes(trials: list[Trial], at_once: int) -> Generator[tuple[Trial, Result, str], None, None]:
     """Yield each trial as it ends, with its result and commands. Closing it ends those that run."""
-    context = multiprocessing.get_context("spawn")
+    context: Any = multiprocessing.get_context(START_METHOD)
     queue = deque(trials)
     running: dict[Any, tuple[Trial, Any]] = {}
     try:

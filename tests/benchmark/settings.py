@@ -10,6 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from benchmark.results import SavedRun
+
 DEFAULT = "default"
 FLAGS = {"time limit": "--time-limit", "jobs": "--jobs", "iterations": "--iterations"}
 DIGEST_LENGTH = 12
@@ -51,3 +53,10 @@ def in_effect(settings: dict[str, Any], command: list[str]) -> dict[str, Any]:
             with suppress(KeyError, ValueError):
                 result[name] = int(values[flag]) if values[flag].isdigit() else float(values[flag])
     return result
+
+
+def have_one_limit(*runs: SavedRun) -> bool:
+    """Were some runs limited by the clock alone, and given the same time and the same jobs?"""
+    used = [in_effect(run.settings or {}, run.command) for run in runs]
+    limits = {(one.get("time limit"), one.get("jobs")) for one in used}
+    return len(limits) == 1 and all(one.get("iterations") == DEFAULT for one in used)

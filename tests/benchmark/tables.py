@@ -24,7 +24,8 @@ HEADING = row("yard", "operations", "best", "gap", *COSTS, "seed")
 
 def describe(result: Result) -> str:
     if result.fault:
-        return f"{result.name:18} failed: {result.fault}"
+        score = "" if result.score is None else f"\n  score: {result.score:.2f}"
+        return f"{result.name:18} failed: {result.fault}{score}"
     best = "-" if result.best is None else result.best
     per_cell = result.operations / result.size**2
     cpu = "-" if result.cpu_seconds is None else f"{result.cpu_seconds:.1f}"

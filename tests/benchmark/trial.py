@@ -21,6 +21,7 @@ MAX_SHALLOW_SIZE = 300  # wider yards are exempt from it
 WARNING = re.compile(r"nut-my-job: warning: ([^\r\n]*)")
 # After these the solver still answers, as it must under a judge, but not with its best.
 BROKEN = re.compile("the search stopped early|a plan failed its check|a worker failed with")
+OUR_OWN = re.compile(r"--(seed|jobs)\b")  # flags that we add, and that a rival may not know
 
 
 class Trial(NamedTuple):
@@ -29,22 +30,14 @@ class Trial(NamedTuple):
     command: list[str]
     limit: float  # seconds, after which the solver is ended
     promise: float | None = None  # the time limit that the solver is given, if any
+    plain: list[str] | None = None  # the command without our own flags, if it has any
 
 
-class Solution(NamedTuple):
-    end: judge.State
-    tally: judge.Tally
-
-
-def solved(start: judge.State, output: str) -> Solution:
-    """Return the outcome of an answer, which must leave one pile and empty paws."""
-    end = judge.replay(start, output)
+def flaw_of(end: judge.State, tally: judge.Tally) -> str:
+    """Return why an answer is no solution, or "". It must leave one pile and empty paws."""
     if end.holding:
-        raise judge.JudgeError("the squirrel ends up holding an acorn")
-    tally = judge.tally(end)
-    if tally.piles > 1:
-        raise judge.JudgeError(f"{tally.piles} piles are left")
-    return Solution(end, tally)
+        return "the squirrel ends up holding an acorn"
+    return f"{tally.piles} piles are left" if tally.piles > 1 else ""
 
 
 def is_too_deep(start: judge.State, depth: int) -> bool:
@@ -59,10 +52,10 @@ def best_known(case: Case, start: judge.State) -> int | None:
     plan = case.path and case.path.with_suffix(".plan")
     if not plan or not plan.exists():
         return case.best
-    try:
-        return solved(start, plan.read_text("latin-1")).end.operations
-    except judge.JudgeError as error:
-        raise judge.JudgeError(f"{plan} is no solution: {error}") from None
+    end = judge.replay(start, plan.read_text("latin-1"))
+    if flaw := flaw_of(end, judge.tally(end)):
+        raise judge.JudgeError(f"{plan} is no solution: {flaw}")
+    return end.operations
 
 
 def peak_mebibytes() -> float:
@@ -110,14 +103,35 @@ def overrun(trial: Trial, seconds: float) -> float:
     return round(seconds - trial.promise, 2)
 
 
+def run_solver(trial: Trial, data: bytes) -> tuple[judge.Run, list[str]]:
+    """Return a run, and its warnings. A rival that objects to our own flags runs without them."""
+    run = judge.run(trial.command, data, trial.limit)
+    if run.fault and trial.plain and OUR_OWN.search(run.errors):
+        return judge.run(trial.plain, data, trial.limit), ["it ran without --seed and --jobs"]
+    return run, WARNING.findall(run.errors)
+
+
+def is_only_greedy(trial: Trial, data: bytes, run: judge.Run) -> bool:
+    """Has a copy of our solver had time to search, and printed the plan for no time at all?"""
+    sources = [Path(word).read_bytes() for word in trial.command[1:] if os.path.isfile(word)]
+    if trial.promise == 0 or b"nut-my-job: " not in b"".join(sources):
+        return False
+    return judge.run([*trial.command, "--time-limit", "0"], data, trial.limit).output == run.output
+
+
 def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
     """Return a trial's result and the solver's commands. A failure still tells its yard."""
     rows = judge.read_rows(data)
     result = Result(trial.case.name, trial.seed, size=len(rows), digest=digest(rows))
     try:
-        run = judge.run(trial.command, data, trial.limit)
+        run, warnings = run_solver(trial, data)
         start = judge.start_state(rows)  # Only now: a child's peak memory starts from its parent's.
-        end, tally = accepted(trial, data, start, run)
+        end = judge.replay(start, run.output)
+        tally = judge.tally(end)
+        if not run.fault and tally.depth <= judge.DEEPEST_FLOOD:  # Even several piles get a score.
+            result = result._replace(score=float(tally.score))
+        if fault := fault_of(trial, run, start, end, tally):
+            raise judge.JudgeError(fault + keep_evidence(trial, data, run))
         best = best_known(trial.case, start)
     except judge.JudgeError as error:
         return result._replace(fault=str(error)), ""
@@ -130,24 +144,19 @@ def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
         mebibytes=round(peak_mebibytes(), 1),
         depth=tally.depth,
         cpu_seconds=cpu_seconds(),
-        warnings="\n".join(WARNING.findall(run.errors)),
         pile=thumbnail(start, end),
     )
-    return result, judge.commands_in(run.output)
+    if end.operations > (best or 0) and is_only_greedy(trial, data, run):
+        warnings.append("it gained nothing on the greedy plan, so its search may not have run")
+    return result._replace(warnings="\n".join(warnings)), judge.commands_in(run.output)
 
 
-def accepted(trial: Trial, data: bytes, start: judge.State, run: judge.Run) -> Solution:
-    """Return the outcome of a run that solved its yard. Of any other, keep the evidence."""
-    try:
-        if run.fault:
-            raise judge.JudgeError(run.fault)
-        causes = list(filter(BROKEN.match, WARNING.findall(run.errors)))
-        if causes:
-            raise judge.JudgeError("; ".join(dict.fromkeys(causes)))
-        solution = solved(start, run.output)
-        depth = solution.tally.depth
-        if "--any-depth" not in trial.command and is_too_deep(start, depth):
-            raise judge.JudgeError(f"the pile's depth is {depth}, above {MAX_DEPTH}")
-        return solution
-    except judge.JudgeError as error:
-        raise judge.JudgeError(f"{error}{keep_evidence(trial, data, run)}") from None
+def fault_of(
+    trial: Trial, run: judge.Run, start: judge.State, end: judge.State, tally: judge.Tally
+) -> str:
+    """Return why a run fails its trial, or ""."""
+    causes = dict.fromkeys(filter(BROKEN.match, WARNING.findall(run.errors)))
+    fault = run.fault or "; ".join(causes) or flaw_of(end, tally)
+    if not fault and "--any-depth" not in trial.command and is_too_deep(start, tally.depth):
+        return f"the pile's depth is {tally.depth}, above {MAX_DEPTH}"
+    return fault

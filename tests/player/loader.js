@@ -1,52 +1,42 @@
-// The form that takes another yard and answer: typed, pasted, chosen or dropped.
+// The form that takes another yard and answer. Each box is read whole, as the judge would read it.
 
 import { element } from "dom";
-import { decode, hasExtraRow, readYard, YardError } from "paste";
-import { readAnswer, sort } from "sorting";
+import { readYard, YardError } from "yardfile";
 
-const NO_COMMAND = "The answer holds no command: only the capitals N, E, S, W, P and D count";
-const QUOTED = 40; // characters of a text that was left out
+const BOXES = ["yard", "answer"];
+const QUOTED = 60; // characters of the text around a grid
+const UNDECODED = /[\ufffd\0]/; // what the browser makes of a file in another encoding
 
-/** A run's yard in the contest's format. */
-function yardText({ size, cells, start }, acorns, piles) {
-  const at = start[1] * size + start[0];
-  const marks = `${cells.slice(0, at)}@${cells.slice(at + 1)}`.replaceAll("0", ".");
-  const rows = Array.from({ length: size }, (_, y) => marks.slice(y * size, (y + 1) * size));
-  return [`size ${size}`, `acorns ${acorns}`, `piles ${piles}`, ...rows].join("\n");
+const textIn = (box) => element(`${box}-text`).value;
+const commandsIn = (text) => text.replace(/[^NESWPD]+/g, "");
+const boxFor = (text) => (text.includes("@") ? "yard" : "answer");
+const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+
+function quoted(lines) {
+  const text = lines.join(" / ");
+  const shown = text.length > QUOTED ? `${text.slice(0, QUOTED)}…` : text;
+  return `${counted(lines.length, "line")}, “${shown}”`;
 }
 
-/** Is a paste into a box an edit of it? Not if it is a whole yard, or an answer with a trip. */
-function isEdit(box, text) {
-  const { yard, hasHeader, answer } = sort(text);
-  if (yard) return box.id === "yard-text" && !hasHeader;
-  const hasSelection = box.selectionStart < box.selectionEnd && box.id === "answer-text";
-  return hasSelection || !/P.*D/s.test(answer);
+function describeYard({ size, cells, above, below }) {
+  const acorns = [...cells].reduce((sum, digit) => sum + Number(digit), 0);
+  const header = `Above the grid, where only the last three numbers count: ${quoted(above)}.`;
+  const rest = below.length ? ` Below the grid, and not read: ${quoted(below)}.` : "";
+  return `Size ${size}, ${counted(acorns, "acorn")}. ${header}${rest}`;
 }
 
-function counted(number, noun) {
-  return `${number} ${noun}${number === 1 ? "" : "s"}`;
+function describeAnswer(text) {
+  const { length } = commandsIn(text);
+  return `${counted(length, "command")}; ${counted(text.length - length, "character")} skipped.`;
 }
 
-function describeYard(text) {
-  try {
-    const { size, cells } = readYard(text);
-    const acorns = [...cells].reduce((sum, digit) => sum + Number(digit), 0);
-    return `size ${size}, ${counted(acorns, "acorn")}`;
-  } catch (error) {
-    if (!(error instanceof YardError)) throw error;
-    return `faulty (${error.message})`;
-  }
-}
-
-/** Return what the user must know about a sorted text before it is replayed, or "". */
-function remarkOn({ yard, answer, mayBeTitle, rest }) {
-  if (rest.length) {
-    const first = rest[0].length > QUOTED ? `${rest[0].slice(0, QUOTED)}…` : rest[0];
-    const more = rest.length > 1 ? ` and ${counted(rest.length - 1, "more line")}` : "";
-    return `Left out, as neither a yard nor an answer: “${first}”${more}.`;
-  }
-  if (mayBeTitle) return "The answer stood above the yard. Check that it is no title.";
-  return yard || answer ? "" : "That text is empty.";
+/** Return a file's text, or null if the browser cannot read it. */
+function readFile(file) {
+  const reader = new FileReader();
+  reader.readAsText(file);
+  return new Promise((done) => {
+    reader.onloadend = () => done(UNDECODED.test(reader.result) ? null : reader.result);
+  });
 }
 
 export class Loader {
@@ -55,140 +45,98 @@ export class Loader {
     this.current = current;
     this.open = open;
     this.dialog = element("loader");
-    this.given = new Set(); // the boxes that the user has filled since the form opened
-    this.doubted = null; // the answer that we have asked about
-    for (const id of ["yard-text", "answer-text"]) {
-      element(id).addEventListener("input", () => this.edited(id));
+    for (const box of BOXES) {
+      element(`${box}-text`).addEventListener("input", () => this.tell(box));
+      element(`${box}-file`).addEventListener("change", ({ target }) => {
+        this.takeFiles([...target.files], box);
+        target.value = ""; // Or the same file could not be chosen again.
+      });
     }
     element("load").addEventListener("click", () => this.show());
     element("cancel").addEventListener("click", () => this.dialog.close());
     element("replay").addEventListener("click", () => this.submit());
-    element("files").addEventListener("change", (event) => this.takeFiles(event.target.files));
-    document.addEventListener("paste", (event) => this.paste(event));
+    document.addEventListener("paste", (event) => this.receive(event, event.clipboardData));
+    document.addEventListener("drop", (event) => this.receive(event, event.dataTransfer));
     document.addEventListener("dragover", (event) => event.preventDefault());
-    document.addEventListener("drop", (event) => this.drop(event));
   }
 
-  /** Open the form with the run on show. Nothing else outlasts it, so Cancel changes nothing. */
+  /** Open the form, with empty boxes. */
   show() {
     if (this.dialog.open) return;
-    const { run, total, firstPiles } = this.current();
-    element("yard-text").value = yardText(run, total, firstPiles);
-    element("answer-text").value = run.commands;
-    this.given.clear();
-    this.tell("");
+    element("remarks").replaceChildren();
+    for (const box of BOXES) {
+      element(`${box}-text`).value = "";
+      this.tell(box);
+    }
     this.dialog.showModal();
   }
 
-  edited(id) {
-    this.given.add(id);
-    this.tell("");
+  /** Say under a box what was read there. */
+  tell(box) {
+    if (box === "yard") this.checkYard();
+    else element("answer-read").textContent = describeAnswer(textIn(box));
   }
 
-  /** Say what the boxes hold, and what is wrong, if anything. */
-  tell(fault) {
-    const origin = (id) => (this.given.has(id) ? "" : ", from the run on show");
-    const yard = describeYard(element("yard-text").value) + origin("yard-text");
-    const { length } = readAnswer(element("answer-text").value);
-    const answer = length ? counted(length, "command") + origin("answer-text") : "none yet";
-    element("understood").textContent = `Yard: ${yard}. Answer: ${answer}.`;
-    element("fault").textContent = fault;
-    element("replay").textContent = "Replay";
-    this.doubted = null;
-    if (fault) element("fault").focus(); // Enter must not accept what we have just questioned.
-  }
-
-  /** Refuse an answer with no command, and ask once about one with stray capitals. Did we? */
-  objectTo(answer) {
-    const { length } = readAnswer(answer);
-    if (answer.trim() && !length) {
-      this.tell(NO_COMMAND);
-      return true;
+  /** Return the yard to replay, or null if its box has a fault. The line under it says which. */
+  checkYard() {
+    const line = element("yard-read");
+    let yard = null;
+    try {
+      const isEmpty = !textIn("yard").trim();
+      yard = isEmpty ? this.current().run : readYard(textIn("yard"));
+      line.textContent = isEmpty
+        ? `Empty: the yard on show, size ${yard.size}.`
+        : describeYard(yard);
+    } catch (error) {
+      if (!(error instanceof YardError)) throw error;
+      line.textContent = error.message;
     }
-    if (readAnswer(sort(answer).answer).length === length || answer === this.doubted) return false;
-    const all = answer.replace(/\s/g, "").length;
-    this.tell(`Is this an answer? Commands are only ${length} of its ${all} characters`);
-    this.doubted = answer;
-    element("replay").textContent = "Replay anyway";
-    return true;
+    line.classList.toggle("fault", !yard);
+    return yard;
   }
 
-  fill(id, text) {
-    element(id).value = text;
-    this.given.add(id);
+  remark(text) {
+    element("remarks").appendChild(document.createElement("p")).textContent = text;
   }
 
-  /** Put the parts of a text into their boxes, and return any remark on it. */
-  take(text, name = "") {
-    this.show();
-    const parts = sort(text);
-    if (!parts.yard && /\.dat$/i.test(name)) Object.assign(parts, { yard: text, rest: [] });
-    if (parts.yard) {
-      this.fill("yard-text", parts.yard);
-      if (!this.given.has("answer-text")) element("answer-text").value = ""; // another yard's
-    }
-    if (parts.answer) this.fill("answer-text", parts.answer);
-    return remarkOn(parts);
+  /** Put a whole text into a box, and say so if another has to go. */
+  fill(box, text, name) {
+    if (textIn(box).trim()) this.remark(`${name} has replaced what was in the ${box}'s box.`);
+    element(`${box}-text`).value = text;
+    this.tell(box);
   }
 
-  /** Replay once both a yard and an answer have come, unless there is something to remark on. */
-  proceed(remarks) {
-    const remark = remarks.join(" ").trim();
-    element("replay").focus(); // In a box, the next paste would be taken for an edit.
-    this.tell(remark);
-    if (!remark && this.given.size > 1) this.submit();
-  }
-
-  takeText(text) {
-    this.proceed([this.take(text)]);
-  }
-
-  async takeFiles(list) {
-    const files = [...list];
-    element("files").value = "";
-    const remarks = [];
+  async takeFiles(files, box) {
     for (const file of files) {
-      try {
-        remarks.push(this.take(decode(new Uint8Array(await file.arrayBuffer())), file.name));
-      } catch {
-        this.show();
-        this.tell(`Cannot read ${file.name}`);
-        return;
-      }
+      const text = await readFile(file);
+      if (text === null)
+        this.remark(`Cannot read ${file.name}: save it as UTF-8, or paste its text.`);
+      else this.fill(box ?? boxFor(text), text, file.name);
     }
-    this.proceed(remarks);
   }
 
-  paste(event) {
-    const text = event.clipboardData.getData("text");
-    const focus = document.activeElement;
-    if (!text || (focus.matches("dialog[open] textarea") && isEdit(focus, text))) return;
+  /** Take a paste or a drop. Text that the user puts into a box is left to the browser. */
+  receive(event, transfer) {
+    const box = BOXES.find((name) => this.dialog.open && event.target.id === `${name}-text`);
+    const text = transfer.getData("text");
+    if (!transfer.files.length && (box || !text)) return;
     event.preventDefault();
-    this.takeText(text);
-  }
-
-  drop(event) {
-    const { files } = event.dataTransfer;
-    if (!files.length && event.target.matches?.("textarea")) return;
-    event.preventDefault();
-    if (files.length) this.takeFiles(files);
-    else this.takeText(event.dataTransfer.getData("text"));
+    this.show();
+    element("loader-title").focus(); // In a box, the next paste would go to that box.
+    if (transfer.files.length) this.takeFiles([...transfer.files], box);
+    else this.fill(boxFor(text), text, "The new text");
   }
 
   submit() {
-    try {
-      const text = element("yard-text").value;
-      const yard = readYard(text);
-      const answer = element("answer-text").value;
-      if (this.objectTo(answer)) return;
-      const commands = readAnswer(answer);
-      this.dialog.close();
-      const title = commands ? "Your yard and answer" : "Your yard: the answer holds no command";
-      const warning = hasExtraRow(text) ? ` (only the first ${yard.size} rows count)` : "";
-      this.open({ title: title + warning, ...yard, commands });
-    } catch (error) {
-      if (!(error instanceof YardError)) throw error;
-      this.tell(error.message);
+    const yard = this.checkYard();
+    if (!yard) {
+      element("yard-text").focus();
+      return;
     }
+    const { size, cells, start } = yard;
+    const title = textIn("yard").trim() ? "Your yard and answer" : "Your answer";
+    this.dialog.close();
+    this.open({ title, size, cells, start, commands: commandsIn(textIn("answer")) });
+    element("play").focus(); // The browser goes back to "Open…", which Space would press again.
   }
 }

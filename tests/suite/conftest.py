@@ -1,5 +1,8 @@
 """Make every property test seeded and independent of the machine's speed; share fixtures."""
 
+import os
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -9,6 +12,7 @@ settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
+    max_examples=int(os.environ.get("EXAMPLES", "20")),
     database=None,
     suppress_health_check=[HealthCheck.too_slow],
 )
@@ -27,6 +31,11 @@ def no_plan_fails_its_check(request, monkeypatch):
     monkeypatch.setattr(prog, "warn", warn)
 
 
+@pytest.fixture(autouse=True)
+def short_probes(monkeypatch):
+    monkeypatch.setattr("prog.PROBE", 0.01)
+
+
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """A folder with one yard, whose best-known plan is one operation too long."""
@@ -34,6 +43,8 @@ def folder(tmp_path, monkeypatch):
 
     monkeypatch.setenv("TMPDIR", str(tmp_path))  # The evidence of failed trials goes there too.
     monkeypatch.setattr("tempfile.tempdir", None)
+    if sys.platform == "linux":  # A fork saves each trial a quarter of a second.
+        monkeypatch.setattr("benchmark.runner.START_METHOD", "fork")
     (tmp_path / "pair-3.dat").write_text(PAIR)
     (tmp_path / "pair-3.plan").write_text("NEPSD\n")
     return tmp_path

@@ -6,10 +6,12 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import lru_cache
 from pathlib import Path
 from random import Random
 
 import pytest
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import generate
@@ -19,10 +21,22 @@ import prog
 TOOLS = Path(__file__).resolve().parents[1]
 PROG = TOOLS.parent / "prog.py"
 SOLVER = [sys.executable, str(PROG)]
+BRIEF = [*SOLVER, "--iterations", "200", "--jobs", "1"]
 RIGGED = [sys.executable, str(TOOLS / "suite" / "rigged.py")]
 PAIR = "3\n3\n2\n@2.\n...\n.1.\n"
 SMALL = "5\n6\n3\n2...1\n.....\n..@..\n.....\n12...\n"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
+
+
+def examples(share):
+    """Give a property test a share of the usual examples. EXAMPLES=100 is the thorough setting."""
+    return settings(max_examples=max(2, round(share * settings.default.max_examples)))
+
+
+def mostly_slow(cases, every):
+    """Mark all but every so many of some cases as slow."""
+    slow = pytest.mark.slow
+    return [pytest.param(one, marks=slow if at % every else ()) for at, one in enumerate(cases)]
 
 
 def sample(name):
@@ -52,6 +66,13 @@ def first_plan(text):
     """Return a yard's grid, with its limit on the depth, and its greedy plan at any depth."""
     record = prog.Record(prog.parse_yard(text))
     return record.grid, prog.greedy_plan(record.grid, record.start, prog.Budget())
+
+
+def record_with_draft(text):
+    """Return a record whose draft is the greedy plan."""
+    record = prog.Record(prog.parse_yard(text))
+    record.report(first_plan(text)[1])
+    return record
 
 
 def walked(text, grid, route):
@@ -84,6 +105,7 @@ def grid_of(points, size):
     return prog.Grid([bytes((x, y) in points for x in range(size)) for y in range(size)])
 
 
+@lru_cache(1)
 def blocks():
     """Return a yard of four solid blocks of 625 cells, which touch only at their corners."""
     cells = {(25 * n + x, 25 * n + y): 1 for n in range(4) for x in range(25) for y in range(25)}
@@ -99,7 +121,7 @@ def planning_for(cores):
 
 def printing(commands):
     """Return a program that prints these commands, whatever its input and arguments."""
-    return [sys.executable, "-c", f"print({commands!r})"]
+    return [sys.executable, "-Sc", f"print({commands!r})"]
 
 
 def operations(text, commands):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from unittest import mock
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import generate
@@ -18,11 +18,13 @@ from helpers import (
     TOOLS,
     blocks,
     depth_of,
+    examples,
     first_plan,
     grid_of,
+    mostly_slow,
     operations,
+    record_with_draft,
     run,
-    sample,
     seeds,
     solved,
     untidy_yards,
@@ -116,7 +118,7 @@ WAYS_OUT = {
 
 
 @pytest.mark.parametrize("way", WAYS_OUT)
-@settings(max_examples=60)
+@examples(0.6)
 @given(untidy_yards, st.integers(0, 12), seeds)
 def test_every_way_out_keeps_a_small_limit(way, text, room, seed):
     limit = judge.tally(judge.parse(text.encode())).depth + room
@@ -125,7 +127,6 @@ def test_every_way_out_keeps_a_small_limit(way, text, room, seed):
     assert judge.tally(final_state(text, commands)).depth <= limit
 
 
-@settings(max_examples=100)
 @given(untidy_yards, st.integers(1, 20), st.sampled_from([0, 60]), seeds)
 def test_the_repair_reaches_any_limit_with_or_without_time(text, limit, visits, seed):
     grid, deep = first_plan(text)
@@ -140,7 +141,9 @@ def test_a_horseshoe_gets_a_shortcut_and_a_cut_at_its_far_side():
     horseshoe = set(generate.border(0, 6)) - {(0, 1)}
     grid = grid_of(horseshoe, 7)
     grid.max_depth = 15  # Going round takes 23 cells, and going halfway round each way takes 13.
-    plan = prog.make_shallow(grid, prog.Plan(0, [grid.cell(3, 3)]), prog.Rng(0), prog.Budget(0))
+    plan = prog.make_shallow(
+        grid, prog.Plan(0, [grid.cell(3, 3)]), prog.Rng(0), prog.Budget(visits=0)
+    )
     after = grid.ground(plan.route)
     pile = [cell for cell in range(len(after)) if after[cell]]
     cut = horseshoe - set(map(grid.xy, pile))
@@ -152,18 +155,18 @@ THICK = "plots", "shelves", "discs", "fields", "clouds"
 thick_yards = st.builds(generate.generate, st.sampled_from(THICK), st.integers(50, 80), seeds)
 
 
-@settings(max_examples=25)
+@examples(0.25)
 @given(thick_yards, seeds)
 def test_a_thick_pile_is_made_shallow_by_moving_a_few_of_its_acorns(text, seed):
     grid, deep = first_plan(text)
     assert grid.max_depth == 990
-    plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(0))
+    plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(visits=0))
     end = final_state(text, prog.spell(grid, plan.route))
     assert judge.tally(end).depth <= 990
     assert plan.cost - deep.cost < grid.total  # A sixth of the acorns, at six operations each.
 
 
-@pytest.mark.parametrize("family", [*THICK, "sparse", "thrown"])
+@pytest.mark.parametrize("family", mostly_slow(["sparse", *THICK, "thrown"], 7))
 def test_the_work_of_a_repair_grows_only_as_the_yard_does(family):
     def count(frame, event, _):
         lines[-1] += event == "line"
@@ -171,19 +174,21 @@ def test_the_work_of_a_repair_grows_only_as_the_yard_does(family):
 
     lines = []
     for size in 64, 128:
-        grid, deep = first_plan(generate.generate(family, size))
-        grid.max_depth = 3 * size  # as tight as on the widest yard
+        text = generate.generate(family, size)
+        grid, deep = first_plan(text)
+        depth = judge.tally(final_state(text, prog.spell(grid, deep.route))).depth
+        grid.max_depth = min(3 * size, 0.9 * depth)  # as tight as on the widest yard, or tighter
         lines.append(0)
         tracer = sys.gettrace()
         sys.settrace(count)
         try:
-            plan = prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(0))
+            plan = prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(visits=0))
         finally:
             sys.settrace(tracer)
-        assert lines[-1] < 400 * size**2 and (plan != deep or family in ("clouds", "sparse"))
+        assert lines[-1] < 400 * size**2 and plan != deep
 
 
-@settings(max_examples=8)
+@examples(0.08)
 @given(thick_yards, st.integers(1, 3000), seeds)
 def test_no_budget_gives_a_thick_yard_more_operations_than_none(text, iterations, seed):
     yard = prog.parse_yard(text)
@@ -193,16 +198,53 @@ def test_no_budget_gives_a_thick_yard_more_operations_than_none(text, iterations
 
 
 @pytest.mark.parametrize("name", ["tiles-120", "plots-140"])
+@pytest.mark.slow
 def test_more_repairs_and_a_smoothed_route_save_much_of_a_thick_yards_first_plan(name):
     text = (TOOLS / "yards" / "thick" / f"{name}.dat").read_text()
     assert solved(text, iterations=40_000) < 0.8 * solved(text, time_limit=0)
 
 
-@pytest.mark.parametrize("name, attempts", [("thick/tiles-120", 4), ("contest/twin-1", 1)])
-def test_only_a_pile_that_is_dear_to_repair_is_drawn_several_times(name, attempts):
-    with mock.patch.object(prog, "cool") as cool, mock.patch.object(prog, "settle"):
-        solved(sample(name), iterations=150_000)
-    assert cool.call_count == attempts
+def slants(size):
+    return {(x, y): 9 for x, y in itertools.product(range(size), repeat=2) if (x + y) % 4 < 3}
+
+
+def hook(size):
+    """Return a line round three sides, and teeth that are nearest to its far end."""
+    last = size - 1
+    line = [cell for cell in generate.border(0, last) if cell[0] or cell[1] in (0, last)]
+    teeth = itertools.product(range(0, last - 2, 2), range(size // 2, last - 1))
+    return dict.fromkeys([*line, *teeth], 1)
+
+
+@pytest.mark.parametrize("figure, size", [(slants, 60), (hook, 300)])
+def test_the_greedy_plan_lays_its_bridges_where_they_need_no_repair(figure, size, monkeypatch):
+    monkeypatch.setattr(prog, "MAX_DEPTH", 990 * size // 300)
+    monkeypatch.setattr(prog, "repaired", lambda *_: pytest.fail("the greedy pile is too deep"))
+    text = generate.yard_text(size, figure(size), (3, 4))
+    assert solved(text, time_limit=0) < 9 * size // 2 + size  # Half as many bridges, at about 9.
+
+
+def test_a_thick_pile_keeps_a_quarter_of_the_limit_for_detours(monkeypatch):
+    grid, deep = first_plan(generate.generate("plots", 100))
+    monkeypatch.setattr(prog, "with_shortcuts", mock.Mock(wraps=prog.with_shortcuts))
+    prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(visits=3000))
+    assert {call.args[-1] for call in prog.with_shortcuts.mock_calls} == {0.75 * 990}
+
+
+def test_a_repair_is_given_up_when_its_time_is_and_an_earlier_one_is_kept(monkeypatch):
+    def repaired(*arguments, repaired=prog.repaired):
+        result = repaired(*arguments)
+        clock.side_effect = itertools.chain([0], itertools.repeat(9))  # It runs out in the second.
+        return result
+
+    grid, deep = first_plan(blocks())
+    with pytest.raises(TimeoutError):
+        prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(0))
+    clock = mock.Mock(return_value=0)
+    monkeypatch.setattr(prog, "monotonic", clock)
+    monkeypatch.setattr(prog, "repaired", mock.Mock(wraps=repaired))
+    plan = prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(5))
+    assert prog.repaired.call_count == 2 and prog.find_flaw(grid, plan.route) is None
 
 
 @given(untidy_yards, seeds)
@@ -220,27 +262,18 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
     assert capfd.readouterr().err == ""
 
 
-@pytest.mark.parametrize("any_depth, seconds", [(False, 5.75), (True, 6.75)])
+@pytest.mark.parametrize("any_depth, seconds", [(False, 1.15), (True, 7.15)])
 def test_the_search_leaves_time_for_a_whole_repair(any_depth, seconds, monkeypatch):
-    def slow_greedy_plan(*arguments, draw=prog.greedy_plan):
-        monkeypatch.setattr(prog, "monotonic", lambda: 2)
-        return draw(*arguments)
+    def taking(duration, step):
+        return lambda *arguments: now.append(now[-1] + duration) or step(*arguments)
 
-    monkeypatch.setattr(prog, "monotonic", lambda: 0)
-    monkeypatch.setattr(prog, "greedy_plan", slow_greedy_plan)
+    now = [0]
+    monkeypatch.setattr(prog, "monotonic", lambda: now[-1])
+    monkeypatch.setattr(prog, "greedy_plan", taking(2, prog.greedy_plan))
+    monkeypatch.setattr(prog, "repaired", taking(3, prog.repaired))
     with mock.patch.object(prog, "improve") as improve:
         solved(blocks(), time_limit=10, any_depth=any_depth)
-    assert improve.call_args.args[-1].seconds == seconds
-
-
-def test_a_plan_in_progress_is_repaired_only_when_it_is_needed(monkeypatch):
-    record = prog.Record(prog.parse_yard(blocks()))
-    _, deep = first_plan(blocks())
-    monkeypatch.setattr(prog, "make_shallow", mock.Mock(wraps=prog.make_shallow))
-    record.report(deep)
-    assert prog.make_shallow.call_count == 0
-    assert judge.tally(final_state(blocks(), prog.final_commands(record))).depth <= 990
-    assert prog.make_shallow.call_count == 1
+    assert improve.call_args.args[-1].seconds == pytest.approx(seconds)
 
 
 def test_the_flag_lifts_the_rule():
@@ -263,9 +296,9 @@ def test_an_exempt_yard_keeps_its_plan_and_warns_once_if_it_is_deep(
 
 @pytest.mark.spoils_a_plan
 def test_the_record_refuses_a_deep_plan_and_keeps_the_one_before(capfd):
-    record = prog.Record(prog.parse_yard(blocks()))
-    _, deep = first_plan(blocks())
-    record.offer_shallow(deep)
+    record = record_with_draft(blocks())
+    record.repair_draft()
+    deep = record.draft
     shallow = record.best
     record.offer(deep)
     assert deep < shallow == record.best
@@ -276,12 +309,15 @@ def test_a_thin_piles_shortcut_is_paid_for_by_the_twig_nearest_to_it():
     horseshoe = set(generate.border(0, 10)) - {(0, 1)}
     grid = grid_of(horseshoe | {(2, 1), (8, 9)}, 11)
     grid.max_depth = 30
-    plan = prog.make_shallow(grid, prog.Plan(0, [grid.cell(5, 5)]), prog.Rng(0), prog.Budget(0))
+    plan = prog.make_shallow(
+        grid, prog.Plan(0, [grid.cell(5, 5)]), prog.Rng(0), prog.Budget(visits=0)
+    )
     assert grid.cell(0, 1) in plan.route[2::2]
     assert grid.cell(2, 1) in plan.route[1::2] and grid.cell(8, 9) not in plan.route
 
 
 @pytest.mark.parametrize("options", [["--time-limit", "0"], ["--iterations", "30000"]])
+@pytest.mark.slow
 def test_a_twin_of_the_contests_yard_survives_a_recursive_flood(options):
     text = (TOOLS / "yards" / "contest" / "twin-1.dat").read_text()
     pile = final_state(text, run([*SOLVER, *options], text).stdout).acorns

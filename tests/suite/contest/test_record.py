@@ -1,6 +1,7 @@
 """The record: it keeps only sound plans, and has an answer at any moment."""
 
 import re
+from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -10,8 +11,10 @@ import prog
 from helpers import (
     PAIR,
     SMALL,
+    blocks,
     first_plan,
     operations,
+    record_with_draft,
     sample,
     solved,
     walked,
@@ -37,11 +40,11 @@ def test_every_yard_ends_as_one_pile_of_the_cost_that_the_record_claims(text, se
     assert walked(text, record.grid, record.best.route) == record.best.cost
 
 
-def test_stops_that_undo_each_other_are_not_printed():
+def test_stops_that_undo_each_other_are_neither_counted_nor_printed():
     record = prog.Record(prog.parse_yard(PAIR))
     stack, hole = record.grid.cell(1, 0), record.grid.cell(1, 1)
-    record.offer(prog.Plan(6, [record.start, stack, stack, stack, hole]))
-    assert prog.final_commands(record) == "EPSD"
+    record.offer(prog.costed(record.grid, [record.start, stack, stack, stack, hole]))
+    assert (record.best.cost, prog.final_commands(record)) == (4, "EPSD")
 
 
 @given(yards(), st.integers(), st.integers(0, 300), st.booleans())
@@ -49,8 +52,6 @@ def test_no_printed_command_achieves_nothing(text, seed, iterations, in_haste):
     record = prog.Record(prog.parse_yard(text))
     if not in_haste:
         prog.search(record, prog.Options(seed=seed, jobs=1, iterations=iterations))
-    elif record.grid.count_piles() <= 1:
-        return
     commands = prog.final_commands(record)
     assert operations(text, commands) == len(commands)  # The judge saw none wasted.
     assert not re.search("PD|DP|NS|SN|EW|WE|[^D]$", commands)
@@ -78,3 +79,36 @@ def test_the_rules_spot_each_kind_of_flaw():
         ([*route, pile, beyond, beyond, pile], "beyond the fence"),
     ]:
         assert flaw in prog.find_flaw(grid, flawed)
+
+
+def test_a_yard_without_acorns_has_its_answer_before_any_search():
+    assert prog.final_commands(prog.Record(prog.parse_yard("2\n0\n0\n..\n.@\n"))) == ""
+
+
+def test_one_iteration_is_no_worse_than_none_on_a_coil_of_nines():
+    assert solved(sample("awkward/coil-089"), iterations=1) <= solved(
+        sample("awkward/coil-089"), time_limit=0
+    )
+
+
+def test_a_signal_during_the_first_repair_does_not_cost_the_greedy_plan(capfd):
+    record = prog.Record(prog.parse_yard(blocks()))
+    ctrl_c = mock.patch.object(prog, "repaired", side_effect=KeyboardInterrupt)
+    with ctrl_c, pytest.raises(KeyboardInterrupt):
+        prog.search(record, prog.Options(jobs=1))
+    assert prog.final_commands(record) == prog.solve(prog.parse_yard(blocks()), time_limit=0)
+    assert capfd.readouterr().err == ""
+
+
+def test_a_draft_gets_one_repair_and_none_beyond_the_deadline():
+    record = record_with_draft(blocks())
+    with mock.patch.object(prog, "repaired", wraps=prog.repaired) as repaired:
+        assert prog.final_commands(record) == prog.final_commands(record)
+    assert repaired.call_count == 1 and record.source is record.draft is not record.best
+
+    shallow = record.best
+    record.report(record.draft._replace(cost=0))
+    record.deadline = prog.Budget(0)
+    with mock.patch.object(prog, "fill_greedily", side_effect=AssertionError):
+        record.repair_draft()
+    assert record.best is shallow

@@ -7,17 +7,19 @@ from collections import Counter
 from unittest import mock
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import generate
 import prog
 from helpers import (
     cost_of,
+    examples,
     first_plan,
     grid_of,
     sample,
     seeds,
+    solved,
     tally_of,
     untidy_yards,
     walked,
@@ -41,7 +43,8 @@ def legs_of(moves):
 def plan_of(moves):
     """Return the plan that a search of a whole yard has come to."""
     tile = prog.uncut(moves.grid, [])
-    return prog.glue(moves.grid, [tile], [moves.tour.strands()], prog.Rng(0))
+    with mock.patch.object(prog, "without_idle_stops", list):  # The books count those too.
+        return prog.glue(moves.grid, [tile], [moves.tour.strands()], prog.Rng(0))
 
 
 def steps_in_rounds(tour):
@@ -77,7 +80,7 @@ def assert_books_balance(tour, route):
         assert tour.heights[cell] == tour.unpicked[cell] + drops[cell]
 
 
-@settings(max_examples=60)
+@examples(0.6)
 @given(untidy_yards, seeds)
 def test_any_run_of_moves_keeps_the_books_true_and_the_pile_whole(text, seed):
     shake(text, MOVES, seed, 80)
@@ -85,7 +88,7 @@ def test_any_run_of_moves_keeps_the_books_true_and_the_pile_whole(text, seed):
 
 @pytest.mark.parametrize("move", MOVES)
 def test_each_move_does_something(move):
-    assert shake(sample("thrown-012"), [move], 0, 300) > 0
+    assert any(shake(sample("thrown-012"), [move], seed, 100) for seed in range(9))
 
 
 @pytest.mark.parametrize("move", MOVES)
@@ -116,6 +119,28 @@ def test_a_move_draws_its_luck_from_the_rng_alone(move):
     for moves in rivals * 5:
         getattr(moves, move)(legs_of(moves), 3)
     assert len({tuple(plan_of(moves).route) for moves in rivals}) == 1
+
+
+def test_what_is_submitted_runs_on_a_small_twin_with_tiles_workers_and_a_repair(monkeypatch, capfd):
+    text = generate.contest_yard(70, 0.4)
+    monkeypatch.setattr(prog, "MAX_DEPTH", 200)
+    monkeypatch.setattr(prog.Pool, "hire", lambda pool, *_: setattr(pool, "hands", 2))
+    monkeypatch.setattr(prog, "count_cores", lambda: 2)
+    greedy = solved(text, time_limit=0)
+    for name in "crop", "repaired", "fork":
+        monkeypatch.setattr(prog, name, mock.Mock(wraps=getattr(prog, name)))
+    assert solved(text, iterations=10_000, jobs=2) < 0.8 * greedy
+    assert prog.crop.called and prog.fork.called and prog.repaired.call_count > 1
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("name, is_bold", [("nonogram-045", True), ("thrown-100", False)])
+def test_only_a_small_route_tries_bridges_over_four_cells(name, is_bold):
+    grid, plan = first_plan(sample(name))
+    moves = moves_on(grid, plan.route)
+    moves.effort = 1
+    longest = max(len(moves.survey(site)) for site in moves.sites(legs_of(moves) * 40))
+    assert longest == (4 if is_bold else 2)
 
 
 def test_a_trial_that_is_undone_leaves_no_trace():
@@ -183,7 +208,7 @@ def test_a_pile_of_one_cell_grows_by_a_shifted_drop():
     assert prog.spell(grid, plan_of(moves).route) == "NPWWWD"
 
 
-@settings(max_examples=60)
+@examples(0.6)
 @given(untidy_yards)
 def test_a_cell_is_loose_exactly_when_the_pile_holds_without_it(text):
     grid, plan = first_plan(text)

@@ -3,15 +3,22 @@
 from itertools import product
 from unittest import mock
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import generate
 import prog
-from helpers import first_plan, planning_for, sample, seeds, untidy_yards, walked
+from helpers import (
+    first_plan,
+    planning_for,
+    record_with_draft,
+    sample,
+    seeds,
+    untidy_yards,
+    walked,
+)
 
 
-@settings(max_examples=100)
 @given(untidy_yards, st.integers(1, 6), seeds)
 def test_tiles_searched_apart_still_make_one_pile(text, count, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
@@ -33,14 +40,18 @@ def test_a_tile_may_join_its_crossings_in_new_ways():
     assert new != old and frozenset.union(*new) == frozenset.union(*old)
 
 
-def laps_on(size, cores):
+def laps_on(size, cores, visits=900_000):
     """Return a thrown yard's grid and greedy plan, and each lap's plan and count of tiles."""
-    text = generate.contest_yard(size, 0.4)
-    record, (_, greedy) = prog.Record(prog.parse_yard(text)), first_plan(text)
-    pool = planning_for(cores)
+    record = record_with_draft(generate.contest_yard(size, 0.4))
+    greedy = record.draft
     with mock.patch.object(prog, "search_tiles", return_value=greedy) as search_tiles:
-        prog.cool(record, greedy, pool, prog.Budget(visits=cores * 900_000))
+        prog.cool(record, planning_for(cores), prog.Budget(visits=cores * visits))
     return record.grid, greedy, [call.args[1:3] for call in search_tiles.call_args_list]
+
+
+def test_a_route_with_time_for_about_a_visit_to_each_stop_is_set_up_only_once():
+    _, greedy, laps = laps_on(50, 2, visits=300)
+    assert 400 < len(greedy.route) < 800 and len(laps) == 1
 
 
 def test_the_greedy_routes_longest_walks_are_gone_before_it_is_cut_into_tiles():

@@ -8,12 +8,12 @@ import sys
 import pytest
 
 import prog
-from helpers import PROG, SMALL, SOLVER, operations, run, sample, start
+from helpers import BRIEF, PROG, SMALL, SOLVER, operations, run, sample, start
 
 
 @pytest.mark.parametrize("text", [SMALL, SMALL.rstrip()], ids=["newline", "no newline"])
 def test_it_answers_while_stdin_stays_open(text):
-    with start(SOLVER, text) as process:
+    with start(BRIEF, text) as process:
         assert process.wait(60) == 0
         answer = process.stdout.read()
         assert re.fullmatch("[NESWPD]+\n", answer) and operations(SMALL, answer)
@@ -40,34 +40,36 @@ def test_a_wrong_header_gets_a_warning_and_an_answer():
 @pytest.mark.parametrize(
     "arguments", ["--NEWS", "--seed SEED", "--jobs 0", "--time-limit NaN", "--iterations"]
 )
-def test_argument_errors_hold_no_commands(arguments):
-    result = run([*SOLVER, *arguments.split()], SMALL)
-    assert (result.returncode, result.stdout) == (2, "")
-    assert re.fullmatch("[^NESWPD\n]+--help\n", result.stderr)
+def test_argument_errors_hold_no_commands(arguments, capfd):
+    with pytest.raises(SystemExit, match="2"):
+        prog.main(arguments.split())
+    out, err = capfd.readouterr()
+    assert out == "" and re.fullmatch("[^NESWPD\n]+--help\n", err)
 
 
-def test_help_lists_the_options():
-    result = run([*SOLVER, "--help"])
-    assert result.returncode == 0
-    assert {"--time-limit", "--seed", "--jobs", "--iterations"} <= set(result.stdout.split())
+def test_help_lists_the_options(capfd):
+    with pytest.raises(SystemExit, match="0"):
+        prog.main(["--help"])
+    words = set(capfd.readouterr().out.split())
+    assert {"--time-limit", "--seed", "--jobs", "--iterations"} <= words
 
 
 def test_the_options_reach_the_solver():
     text = sample("thrown-025")
-    result = run([*SOLVER, "--seed", "3", "--iterations", "900"], text)
-    assert result.stdout == prog.solve(prog.parse_yard(text), seed=3, iterations=900) + "\n"
+    result = run([*SOLVER, "--seed", "3", "--iterations", "300"], text)
+    assert result.stdout == prog.solve(prog.parse_yard(text), seed=3, iterations=300) + "\n"
 
 
 def test_it_reads_a_named_file(tmp_path):
     (tmp_path / "small.dat").write_text(SMALL)
-    assert operations(SMALL, run([*SOLVER, str(tmp_path / "small.dat")]).stdout)
+    assert operations(SMALL, run([*BRIEF, str(tmp_path / "small.dat")]).stdout)
     result = run([*SOLVER, "NO-SUCH.dat"], SMALL)
     assert (result.returncode, result.stdout) == (1, "")
     assert re.fullmatch("[^NESWPD]*cannot read the yard: .*no-such.dat.*\n", result.stderr)
 
 
 def test_an_extra_row_gets_a_warning_while_stdin_stays_open():
-    with start(SOLVER, SMALL + "..1..\n") as process:
+    with start(BRIEF, SMALL + "..1..\n") as process:
         assert process.wait(60) == 0 and operations(SMALL, process.stdout.read())
         assert "more than 5 rows" in process.stderr.read()
 
@@ -80,7 +82,7 @@ def test_importing_it_does_nothing():
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 def test_a_terminal_sees_one_lower_case_line_of_progress():
     screen, terminal = os.openpty()
-    with start([*SOLVER, "--iterations", "500"], SMALL, stderr=terminal) as process:
+    with start(BRIEF, SMALL, stderr=terminal) as process:
         cost = operations(SMALL, process.stdout.read())
     shown = os.read(screen, 1 << 16).decode()
     os.close(screen)

@@ -84,7 +84,13 @@ def signalled(number):
 
 def test_every_hand_takes_a_job_and_no_worker_is_left():
     pool = pool_of(3)
-    assert pool.run([in_a_worker(int)] * 5, prog.Budget()) == ["there", "there", "here", "there", "here"]
+    assert pool.run([in_a_worker(int)] * 5, prog.Budget()) == [
+        "there",
+        "there",
+        "here",
+        "there",
+        "here",
+    ]
     assert not any(map(is_running, pool.run([lambda **_: os.getpid()] * 3, prog.Budget())[:2]))
 
 

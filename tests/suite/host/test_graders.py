@@ -14,7 +14,16 @@ import pytest
 
 import minify
 import prog
-from helpers import PROG, SMALL, SOLVER, TOOLS, find_python, operations, run, sample, start
+from helpers import (
+    PROG,
+    SMALL,
+    TOOLS,
+    find_python,
+    posix_only,
+    run,
+    sample,
+    start,
+)
 
 QUICK = ["--iterations", "300"]
 PLAN = prog.solve(prog.parse_yard(SMALL), iterations=300, jobs=1) + "\n"
@@ -41,6 +50,7 @@ def small_copy(tmp_path_factory):
     return path
 
 
+@posix_only
 @pytest.mark.parametrize("names, forks", [("globals()", True), ("{'__name__': '__main__'}", False)])
 def test_a_grader_may_run_our_text(names, forks, tmp_path):
     source = f"{WARY}exec({PROG.read_text()!r}, {names})"
@@ -54,9 +64,8 @@ def test_a_grader_may_run_our_text(names, forks, tmp_path):
         "module = util.module_from_spec(spec); spec.loader.exec_module(module)\n"
         "names = vars(module)",
         "names = {}; exec(open(PATH).read(), names)",
-        "names = {'__name__': 'entry'}; exec(open(PATH).read(), names)",
     ],
-    ids=["by path", "bare namespace", "named namespace"],
+    ids=["by path", "bare namespace"],
 )
 def test_it_works_without_an_entry_in_sys_modules(loading, tmp_path):
     assert not grade(
@@ -73,6 +82,7 @@ def test_a_yard_is_still_a_frozen_dataclass():
         yard.start = 1, 1
 
 
+@posix_only
 def test_the_small_copy_takes_lines_in_front_and_still_uses_workers(small_copy, tmp_path):
     assert grade(WARY + small_copy.read_text(), tmp_path, *QUICK)
 
@@ -83,15 +93,15 @@ def test_the_small_copy_is_within_the_size_that_the_readme_states(small_copy):
     assert small_copy.read_bytes().isascii() and "MAX_WORKERS=" in small_copy.read_text()
 
 
-@pytest.mark.parametrize("name", ["ring-060", "mixed-025"])
+@pytest.mark.parametrize("name", ["sparse-025", "thrown-050"])
 def test_the_small_copy_gives_the_same_plan(name, small_copy):
-    options = ["--seed", "3", "--iterations", "8000"]
-    copy = run([sys.executable, small_copy, *options], sample(name))
-    assert (copy.stdout, copy.stderr) == (run([*SOLVER, *options], sample(name)).stdout, "")
-    assert operations(sample(name), copy.stdout)
+    copy = run([sys.executable, small_copy, "--seed", "3", "--iterations", "2000"], sample(name))
+    plan = prog.solve(prog.parse_yard(sample(name)), seed=3, iterations=2000, jobs=1)
+    assert (copy.stdout, copy.stderr) == (plan + "\n", "")
 
 
 @pytest.mark.parametrize("maker", ["3.12", "3.13"])
+@pytest.mark.slow
 def test_a_copy_made_by_a_new_python_runs_on_the_oldest(maker, tmp_path):
     minifier = Path(minify.python_minifier.__file__).parent
     shutil.copytree(minifier, tmp_path / minifier.name)

@@ -13,7 +13,18 @@ import pytest
 
 import generate
 import prog
-from helpers import PROG, SMALL, SOLVER, find_python, operations, posix_only, run, sample, start
+from helpers import (
+    BRIEF,
+    PROG,
+    SMALL,
+    SOLVER,
+    find_python,
+    operations,
+    posix_only,
+    run,
+    sample,
+    start,
+)
 
 pytestmark = posix_only
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits addresses")
@@ -23,12 +34,16 @@ def limited(limits, *arguments):
     return ["sh", "-c", f'ulimit {limits} && exec "$@"', "sh", *SOLVER, *arguments]
 
 
-@pytest.mark.parametrize("limits, jobs", [("-S -t 2", "1"), ("-t 2", "1"), ("-t 2", "2")])
-def test_it_plans_within_a_limit_on_cpu_time(limits, jobs):
-    text = sample("mixed-050")
-    result = run(limited(limits, "--jobs", jobs), text)
-    assert (result.returncode, result.stderr) == (0, "")
-    assert operations(text, result.stdout) < len(prog.solve(prog.parse_yard(text), time_limit=0))
+@pytest.mark.parametrize("limits", ["-S -t 40", "-t 40"])
+def test_it_plans_within_a_limit_on_cpu_time(limits):
+    script = (
+        "import prog; prog.process_time = prog.monotonic = lambda: 1\n"
+        "prog.improve = lambda record, pool, budget: print(budget.seconds)\n"
+        "prog.main(['--jobs', '1'])"
+    )
+    command = ["sh", "-c", f'ulimit {limits} && exec "$@"', "sh", sys.executable, "-c", script]
+    seconds, plan = run(command, SMALL, cwd=PROG.parent).stdout.split()
+    assert float(seconds) == pytest.approx(0.85 * 40 - 1 - 0.1 - 0.25) and operations(SMALL, plan)
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +53,7 @@ def huge():
 
 @linux_only
 @pytest.mark.parametrize("mebibytes", [128, 64])
+@pytest.mark.slow
 def test_little_memory_gets_an_answer_or_one_clear_line(mebibytes, huge):
     result = run(limited(f"-v {mebibytes << 10}", "--time-limit", "0"), huge)
     if result.returncode and mebibytes == 64:
@@ -125,7 +141,7 @@ def test_descriptors_above_1023_lose_no_answer(tmp_path):
 
 def test_a_socket_on_stderr_gets_whole_messages():
     ours, theirs = socket.socketpair()
-    with ours, theirs, start(SOLVER, "5\n7\n9\n" + SMALL[6:], stderr=theirs) as process:
+    with ours, theirs, start(BRIEF, "5\n7\n9\n" + SMALL[6:], stderr=theirs) as process:
         assert operations(SMALL, process.communicate(timeout=30)[0])
         told = ours.recv(1 << 16).decode()
     assert told.count("; using the grid\n") == 2
@@ -134,9 +150,9 @@ def test_a_socket_on_stderr_gets_whole_messages():
 def test_a_slow_non_blocking_stdin_is_waited_for():
     theirs, ours = os.pipe()
     os.set_blocking(theirs, False)
-    with subprocess.Popen(SOLVER, stdin=theirs, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(BRIEF, stdin=theirs, stdout=subprocess.PIPE, text=True) as process:
         for line in SMALL.splitlines(keepends=True):
-            time.sleep(0.08)
+            time.sleep(0.05)
             os.write(ours, line.encode())
         assert operations(SMALL, process.stdout.read())
     os.close(theirs)
@@ -144,13 +160,15 @@ def test_a_slow_non_blocking_stdin_is_waited_for():
 
 
 def test_a_non_blocking_stdout_gets_the_whole_plan():
-    text, (ours, theirs) = generate.generate("checkerboard", 300), os.pipe()
+    ours, theirs = os.pipe()
     os.set_blocking(theirs, False)
-    with start([*SOLVER, "--time-limit", "0"], text, stdout=theirs), open(ours) as answer:
+    script = "import prog; prog.spell = lambda *_: 'N' * 2**20; prog.main(['--time-limit', '0'])"
+    command = [sys.executable, "-c", script]
+    with start(command, SMALL, stdout=theirs, cwd=PROG.parent), open(ours) as answer:
         os.close(theirs)
         first = answer.read(1)
-        time.sleep(0.2)  # The pipe is full by now.
-        assert operations(text, first + answer.read()) > 1 << 16
+        time.sleep(0.1)  # The pipe is full by now.
+        assert first + answer.read() == "N" * 2**20 + "\n"
 
 
 @pytest.fixture
@@ -169,7 +187,7 @@ def test_a_full_terminal_that_nobody_reads_does_not_hold_it_up(terminal):
                 os.write(terminal[1], b".")
         time.sleep(0.05)
     os.set_blocking(terminal[1], True)
-    with start(SOLVER, SMALL.replace("6", "7"), stderr=terminal[1]) as process:
+    with start(BRIEF, SMALL.replace("6", "7"), stderr=terminal[1]) as process:
         assert operations(SMALL, process.communicate(timeout=30)[0])
 
 
@@ -190,6 +208,7 @@ def test_typing_costs_only_what_a_judges_minute_needs(
 
 
 @pytest.mark.parametrize("version", [f"3.{minor}" for minor in range(8, 15)])
+@pytest.mark.slow
 def test_every_python_gives_the_same_plan(version):
     text = sample("stacks-012")
     result = run([find_python(version), PROG, "--seed", "5", "--iterations", "6000"], text)

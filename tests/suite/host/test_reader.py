@@ -5,13 +5,13 @@ from itertools import chain, repeat
 from unittest import mock
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import generate
 import judge
 import prog
-from helpers import SMALL, header, yards
+from helpers import SMALL, examples, header, yards
 from readings import EXTRA, GRID, HEADER, REFUSED, UNTIDY
 
 
@@ -76,9 +76,17 @@ def test_empty_input_is_blamed_on_no_line(data):
 
 @pytest.mark.parametrize("head", [b"", HEADER.encode()])
 @pytest.mark.parametrize("filler", [b".", b" ", b"y\n", b"\n"])
-def test_endless_input_is_refused(head, filler):
+def test_endless_input_is_refused(head, filler, monkeypatch):
+    monkeypatch.setattr(prog, "MAX_LINE", 2**18)
     with pytest.raises(prog.YardError, match="a long text"):
-        prog.Reader().read(chain([head], repeat(filler * 2**21)))
+        prog.Reader().read(chain([head], repeat(filler * 2**16)))
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_wide_text_keeps_its_other_scripts_and_its_ellipses(encoding):
+    data = ("My yard \u0431\u0435\u043b\u043a\u0430\n" + SMALL.replace("...", "…")).encode(encoding)
+    assert prog.parse_yard(data) == prog.parse_yard(SMALL)
+    assert judge.parse(data) == judge.parse(SMALL.encode())
 
 
 @given(yards())
@@ -139,7 +147,7 @@ def judges_reading(data):
         return str(error).partition(":")[0]
 
 
-@settings(max_examples=1000)
+@examples(10)
 @given(damaged_yards() | st.binary() | st.text().map(str.encode))
 def test_both_readers_give_the_same_yard_or_refuse_the_same_line(data):
     assert judges_reading(data) == solvers_reading(data)
@@ -160,9 +168,9 @@ def test_the_size_of_the_chunks_does_not_matter(text, size):
 
 @pytest.mark.parametrize("padding", ["", " " * 50_000])
 def test_reading_looks_at_each_character_a_fixed_number_of_times(padding, monkeypatch):
-    text = generate.generate("sparse", 200)
+    text = generate.generate("sparse", 100)
     data = (text[:-2] + padding + text[-2:]).encode()
     spy = mock.Mock(wraps=prog.FILLER)
     monkeypatch.setattr(prog, "FILLER", spy)
-    assert prog.Reader().read(data[at : at + 256] for at in range(0, len(data), 256)).size == 200
+    assert prog.Reader().read(data[at : at + 256] for at in range(0, len(data), 256)).size == 100
     assert sum(len(call.args[1]) for call in spy.sub.mock_calls) <= 2 * len(data)

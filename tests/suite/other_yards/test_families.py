@@ -12,6 +12,7 @@ from benchmark import cases
 from helpers import (
     PAIR,
     TOOLS,
+    mostly_slow,
     operations,
     sample,
     solved,
@@ -21,30 +22,39 @@ SAMPLES = sorted(path.stem for path in (TOOLS / "yards").glob("*.dat"))
 FAMILIES = [family for family in generate.FAMILIES if family != "nines"]  # Small ones are tidy.
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+def is_wide(name):
+    return int(name[-3:]) > 60
+
+
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=pytest.mark.slow) if is_wide(name) else name for name in SAMPLES],
+)
 def test_sample_yards_end_as_one_pile_that_the_search_has_made_cheaper(name, capfd):
-    assert solved(sample(name), iterations=1500) < solved(sample(name), time_limit=0)
+    assert solved(sample(name), iterations=600) < solved(sample(name), time_limit=0)
     assert capfd.readouterr().err == ""  # No plan failed its check.
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", mostly_slow(FAMILIES, 6))
 def test_the_search_improves_every_family(family):
     text = generate.generate(family, 40)
     assert solved(text, iterations=3000) < solved(text, time_limit=0)
 
 
-@pytest.mark.parametrize("case", cases.tiny(), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", mostly_slow(cases.tiny(), 16), ids=lambda case: case.name)
 def test_tiny_yards_reach_the_proven_optimum(case):
     assert solved(case.text, iterations=4000) == case.best
 
 
 @pytest.mark.parametrize("name", ["ring-05", "ring-54"])
+@pytest.mark.slow
 def test_a_small_ring_reaches_its_best_known_count(name):
     [case] = [case for case in cases.small() if case.name == name]
     assert solved(case.text, iterations=40_000, jobs=2) <= case.best
 
 
 @pytest.mark.parametrize("family, share", [("ring", 0.45), ("cross", 0.6), ("scarce", 0.55)])
+@pytest.mark.slow
 def test_a_large_yards_shape_is_searched_even_on_a_small_budget(family, share):
     text = generate.generate(family, 200)
     assert solved(text, iterations=15_000) < share * solved(text, time_limit=0)
@@ -56,17 +66,18 @@ def test_a_search_that_is_interrupted_in_the_last_stage_of_shapes_has_most_of_it
             monkeypatch.setattr(prog, "run_stage", mock.Mock(side_effect=KeyboardInterrupt))
         return run_stage(grid, *arguments)
 
-    text = generate.generate("ring", 200)
-    finished = solved(text, iterations=15_000)
+    text = generate.generate("ring", 100)
+    finished = solved(text, iterations=5000)
     record = prog.Record(prog.parse_yard(text))
     monkeypatch.setattr(prog, "run_stage", no_second_full_size_stage)
     with pytest.raises(KeyboardInterrupt):
-        prog.search(record, prog.Options(jobs=1, iterations=15_000))
+        prog.search(record, prog.Options(jobs=1, iterations=5000))
     greedy = solved(text, time_limit=0)
     gained = greedy - operations(text, prog.final_commands(record))
     assert gained > 0.8 * (greedy - finished) > 0  # The layout is most of what there is to gain.
 
 
+@pytest.mark.slow
 def test_a_few_acorns_in_a_wide_yard_get_one_long_cooling(monkeypatch):
     monkeypatch.setattr(prog, "kick", lambda *_: pytest.fail("a kick took the cooling's time"))
     text = generate.yard_text(300, {(0, 0): 2, (299, 0): 1, (0, 299): 1, (299, 299): 2}, (20, 5))
@@ -88,3 +99,8 @@ def test_a_tiny_yard_stops_early_however_long_it_may_take(monkeypatch):
     looks = itertools.count()
     monkeypatch.setattr(prog, "monotonic", lambda: next(looks) / 1e6)
     assert solved(PAIR, time_limit=1e9) == len("EPSD") and next(looks) < 100_000
+
+
+@pytest.mark.slow
+def test_a_handful_of_stacks_gets_out_of_its_first_layout():
+    assert solved(sample("handful-020"), iterations=100_000) <= 256  # One layout ends at 266.

@@ -4,14 +4,16 @@ from collections import Counter
 from unittest import mock
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import generate
 import prog
 from helpers import (
     blocks,
+    examples,
     first_plan,
     planning_for,
+    record_with_draft,
     sample,
     seeds,
     untidy_yards,
@@ -19,7 +21,7 @@ from helpers import (
 )
 
 
-@settings(max_examples=60)
+@examples(0.6)
 @given(untidy_yards, seeds)
 def test_any_kick_gives_a_solution_of_the_cost_that_it_claims(text, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
@@ -29,7 +31,7 @@ def test_any_kick_gives_a_solution_of_the_cost_that_it_claims(text, seed):
         assert all(grid.acorns[cell] >= picks for cell, picks in Counter(plan.route[1::2]).items())
 
 
-@settings(max_examples=30)
+@examples(0.3)
 @given(untidy_yards, seeds)
 def test_kicks_never_make_a_plan_worse(text, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
@@ -44,9 +46,12 @@ def test_kicks_shorten_a_greedy_plan():
     assert prog.iterate(grid, plan, prog.Rng(0), prog.Budget(visits=3000)).cost < 0.9 * plan.cost
 
 
-@pytest.mark.parametrize("size, is_redrawn", [(8, True), (200, False)])
-def test_kicks_draw_a_new_tree_only_where_that_is_quick(size, is_redrawn):
-    grid, plan = first_plan(generate.generate("corners", size))
+@pytest.mark.parametrize(
+    "family, size, is_redrawn",
+    [("handful", 20, True), ("corners", 200, False), ("dense", 20, False)],
+)
+def test_kicks_draw_a_new_tree_only_for_a_few_stacks_in_a_small_yard(family, size, is_redrawn):
+    grid, plan = first_plan(generate.generate(family, size))
     with mock.patch.object(prog, "tree_trips", wraps=prog.tree_trips) as draw:
         prog.iterate(grid, plan, prog.Rng(0), prog.Budget(visits=5000))
     assert draw.called == is_redrawn
@@ -72,15 +77,15 @@ def test_idle_cores_give_the_leader_more_tries_and_the_luckiest_is_kept():
 
 
 def test_kicks_leave_a_lone_plan_its_cooling_however_many_cores_compete():
-    grid, plan = first_plan(generate.contest_yard(200, 0.4))
+    grid, plan = first_plan(sample("contest/twin-1"))
     pool = planning_for(16)
     assert prog.share_to_anneal(grid, plan, pool, prog.Budget(visits=16 * 900_000)) > 0.95
 
 
 def test_kicks_keep_a_plan_shallow(monkeypatch):
-    record = prog.Record(prog.parse_yard(blocks()))
-    _, deep = first_plan(blocks())
-    record.offer_shallow(deep)
+    record = record_with_draft(blocks())
+    record.repair_draft()
+    deep = record.draft
     shallow = record.best
     monkeypatch.setattr(prog, "kick", lambda *_: deep)
     assert prog.iterate(record.grid, shallow, prog.Rng(0), prog.Budget(visits=1)) == shallow > deep

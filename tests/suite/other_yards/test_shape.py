@@ -2,15 +2,17 @@
 
 from collections import Counter
 from itertools import product
+from unittest import mock
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import generate
 import prog
 from helpers import (
     depth_of,
+    examples,
     first_plan,
     grid_of,
     sample,
@@ -68,7 +70,7 @@ def test_cold_swaps_and_bends_never_raise_the_price(text, name, seed):
     assert price(grid, beads) <= shape.price
 
 
-@settings(max_examples=30)
+@examples(0.3)
 @given(st.lists(st.tuples(st.integers(0, 10), st.integers(0, 10)), min_size=3, max_size=3), seeds)
 def test_a_bend_is_the_best_of_all_within_reach(points, seed):
     grid = prog.Grid([bytes(11)] * 11)
@@ -97,6 +99,7 @@ def test_districts_annealed_apart_still_make_one_pile(text, count, seed):
     assert_sound(grid, beads)
 
 
+@pytest.mark.slow
 def test_the_largest_district_fits_its_lanes_with_anchors_all_along_its_borders():
     largest = 4 * prog.MAX_PART  # Cuts stray from their even shares.
     assert prog.MOST_GAIN * largest * (4 * prog.MAX_SIZE + 1) < 1 << (prog.LANE - 1)
@@ -118,8 +121,8 @@ def test_a_coarse_yards_shape_refines_to_a_sound_one(text, seed):
 
 
 def test_coarsening_stops_before_a_stack_outgrows_its_byte():
-    block = dict.fromkeys(product(range(64), repeat=2), 9)
-    grid = prog.Grid(prog.parse_yard(generate.yard_text(240, block, (99, 99))).rows)
+    block = dict.fromkeys(product(range(16), repeat=2), 9)
+    grid = prog.Grid(prog.parse_yard(generate.yard_text(64, block, (60, 60))).rows)
     assert [max(level.grid.acorns) for level in prog.coarsen(grid, 10**6)] == [18, 36, 72]
 
 
@@ -128,7 +131,8 @@ def test_a_shapes_plan_makes_exactly_its_picks_and_drops(text, seed):
     grid, greedy = first_plan(text)
     shape = prog.anneal_new(grid, prog.comb_trips, prog.Rng(seed), prog.Budget(visits=50))
     start = greedy.route[0]
-    cost, route = prog.patched_plan(grid, start, shape.trips(), prog.Rng(seed), prog.Budget())
+    with mock.patch.object(prog, "without_idle_stops", list):
+        cost, route = prog.patched_plan(grid, start, shape.trips(), prog.Rng(seed), prog.Budget())
     assert walked(text, grid, route) == cost
     trips = [(home, place) for home, place in shape.beads if home != place]
     assert sorted(route[1::2]) == sorted(pick for pick, _ in trips)

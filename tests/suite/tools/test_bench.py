@@ -11,7 +11,7 @@ import pytest
 import bench
 import generate
 from benchmark import results, trial
-from helpers import PAIR, PROG, SMALL, TOOLS, posix_only, printing, run
+from helpers import PAIR, PROG, SMALL, TOOLS, posix_only, printing, run, sample
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_a_failure_keeps_its_output_and_can_be_repeated(ending, fault, folder, c
     assert fault in run(shlex.split(re.search("repeat: (.*)", out)[1])).stderr
 
 
-@pytest.mark.parametrize("option", [["--parallel", "3"], ["--pairs"], ["--pa"]])
+@pytest.mark.parametrize("option", [["--parallel", "3"], ["--pa"]])
 def test_so_many_trials_run_at_once(option, folder):
     count = int(option[1]) if option[1:] else 2
     meets_the_others = (
@@ -102,6 +102,22 @@ def test_so_many_trials_run_at_once(option, folder):
     assert bench.main(["--yards", str(folder), "--seeds", str(count), *option, "--", *command]) == 0
 
 
+def test_a_rival_that_knows_no_seed_or_jobs_runs_without_them(folder, capsys):
+    rival = "import argparse; argparse.ArgumentParser().parse_args(); print('EPSD')"
+    options = ["--yards", str(folder), "--seeds", "1", "--pairs"]
+    assert bench.main([*options, "--", sys.executable, "-c", rival]) == 0
+    assert "warning: it ran without --seed and --jobs" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("iterations, is_said", [("0", True), ("300", False)])
+def test_a_trial_that_gains_nothing_on_the_greedy_plan_is_said_to(iterations, is_said, folder):
+    (folder / "mine.txt").write_text(sample("mixed-012"))
+    options = ["--yards", str(folder / "mine.txt"), "--json", str(folder / "run.json")]
+    assert bench.main([*options, "--iterations", iterations, "--pairs"]) == 0
+    [result] = results.load(folder / "run.json").results
+    assert ("gained nothing on the greedy plan" in result.warnings) == is_said
+
+
 def test_yards_without_plans_get_totals(folder, capsys):
     (folder / "pair-3.plan").unlink()
     assert bench.main(["--yards", str(folder), "--seeds", "2", "--", *printing("EPSD")]) == 0
@@ -109,8 +125,8 @@ def test_yards_without_plans_get_totals(folder, capsys):
 
 
 def test_a_solver_that_overruns_its_time_limit_is_marked(folder, capsys):
-    slow = [sys.executable, "-c", "import time; time.sleep(0.8); print('EPSD')"]
-    assert bench.main(["--yards", str(folder), "--time-limit", "0.1", "--", *slow]) == 0
+    slow = [sys.executable, "-c", "import time; time.sleep(0.55); print('EPSD')"]
+    assert bench.main(["--yards", str(folder), "--time-limit", "0.01", "--", *slow]) == 0
     out = capsys.readouterr().out
     assert "overran its time limit by" in out and "over the time limit: 1" in out
 
@@ -196,15 +212,15 @@ def test_every_warning_is_shown_and_those_of_a_fault_fail_the_trial(words, statu
 
 @posix_only
 def test_the_processor_time_of_workers_counts_and_sleep_does_not(folder):
-    spins = "import time\nwhile time.process_time() < 0.5: pass"
+    spins = "import time\nwhile time.process_time() < 0.2: pass"
     program = (
         f"import subprocess, sys, time; subprocess.run([sys.executable, '-c', {spins!r}]);"
-        "time.sleep(1); print('EPSD')"
+        "time.sleep(0.3); print('EPSD')"
     )
     options = ["--yards", str(folder), "--json", str(folder / "run.json")]
     assert bench.main([*options, "--", sys.executable, "-c", program]) == 0
     [result] = results.load(folder / "run.json").results
-    assert 0.45 <= result.cpu_seconds < result.seconds - 0.9
+    assert 0.18 <= result.cpu_seconds < result.seconds - 0.27
 
 
 @pytest.mark.parametrize(

@@ -27,12 +27,12 @@ def trials(counts, **fields):
 def compare(tmp_path, capsys):
     """Compare two runs, each a file or a list of results. Return the status and the text."""
 
-    def compare(*runs, options=()):
+    def compare(*runs, options=(), settings=()):
         paths = []
         for run in runs:
             if isinstance(run, list):
                 path = tmp_path / f"{len(paths)}.json"
-                path.write_text(results.text(SavedRun(["solver"], run, {})))
+                path.write_text(results.text(SavedRun(["solver"], run, dict(settings))))
                 run = path
             paths.append(str(run))
         capsys.readouterr()
@@ -176,6 +176,7 @@ def test_a_new_crash_is_named_and_fails_the_comparison(folder, compare):
     new = run_bench(folder, "new.json", crashes_on_seed_1, "--seeds", "2")
     status, text = compare(old, new)
     assert status == 1 and "fails in the second: pair-3 (seed 1): the program crashed" in text
+    assert text.splitlines()[-1].startswith("Newly failing in the second run: pair-3 (seed 1).")
     assert compare(new, old)[0] == compare(new, new)[0] == 0
 
 
@@ -252,9 +253,9 @@ def test_other_files_are_not_compared(document, tmp_path, compare):
         (
             970,
             30,
-            "second run took 180.0 s of processor time against 60.0 s, so its gain was bought",
+            "second run took 180.0 s of processor time against 60.0 s. So its gain was bought",
         ),
-        (1030, 5, "first run took 60.0 s of processor time against 30.0 s, so its gain was bought"),
+        (1030, 5, "first run took 60.0 s of processor time against 30.0 s. So its gain was bought"),
         (1030, 30, "second run took 180.0 s of processor time against 60.0 s.\n"),
         (970, 10.5, "is better beyond the noise (p = 0.031).\n"),
     ],
@@ -262,6 +263,28 @@ def test_other_files_are_not_compared(document, tmp_path, compare):
 def test_the_verdict_says_when_a_gain_was_bought_with_time(count, seconds, ending, compare):
     _, text = compare(trials([1000] * 6, cpu_seconds=10), trials([count] * 6, cpu_seconds=seconds))
     assert ending in text.splitlines(keepends=True)[-1]
+
+
+def test_a_gain_on_a_busy_machine_gets_no_verdict(compare):
+    same = {"time limit": 3, "jobs": 1, "iterations": "default"}
+    _, text = compare(
+        trials([1000] * 6, cpu_seconds=1), trials([970] * 6, cpu_seconds=3), settings=same
+    )
+    verdict = text.splitlines()[-1]
+    assert verdict.startswith("No verdict") and "The machine was busy" in verdict
+    assert "better" not in text and "Compare again" not in text
+
+
+def test_a_gain_that_cannot_be_told_is_not_said_to_be_bought(compare):
+    _, text = compare(trials([1000], cpu_seconds=1), trials([970], cpu_seconds=3))
+    assert "too few to tell" in text and "bought" not in text
+
+
+def test_a_rival_that_leaves_several_piles_is_compared_by_the_contests_score(folder, compare):
+    old = run_bench(folder, "old.json", printing("E"))
+    _, text = compare(old, run_bench(folder, "new.json", printing("EPSD")))
+    verdict = "By the contest's score, the first run has 26.00 and the second 50.00."
+    assert text.splitlines()[-1] == verdict
 
 
 def test_a_solvers_warnings_are_named(compare):

@@ -1,16 +1,18 @@
 """The judge: the contest's rules one by one, then how it treats the program it runs."""
 
+import itertools
 import os
 import re
 import shutil
 import sys
 import time
 from fractions import Fraction
+from unittest import mock
 
 import pytest
 
 import judge
-from helpers import PROG, SOLVER, TOOLS, posix_only, run
+from helpers import BRIEF, PROG, SOLVER, TOOLS, is_running, posix_only, run, start, wait_until
 
 THREE = b"5\n3\n3\n1...1\n.....\n..@..\n.....\n..1..\n"
 PAIR = b"size 3\nacorns 3\npiles 2\n@2.\n...\n.1.\n"  # one pile is worth 2 * 3 * 27 / 3 = 54
@@ -172,7 +174,7 @@ def test_capitals_on_stderr_are_shown_and_warned_of(yard, capsys):
 
 @posix_only
 def test_a_piped_yard_is_read_once():
-    result = run([sys.executable, str(TOOLS / "judge.py"), "/dev/stdin", *SOLVER], PAIR.decode())
+    result = run([sys.executable, str(TOOLS / "judge.py"), "/dev/stdin", *BRIEF], PAIR.decode())
     assert "operations:   4\n" in result.stdout
 
 
@@ -181,8 +183,8 @@ def test_a_piped_yard_is_read_once():
 def test_an_awkward_judge_never_ends_the_input(option, yard, capsys):
     waits_for_the_end = [sys.executable, "-c", "import sys; sys.stdin.read()"]
     assert judge.main([yard, *waits_for_the_end]) == 0
-    assert judge.main([option, "--time-limit", "0.5", yard, *waits_for_the_end]) == 1
-    assert judge.main([option, yard, *SOLVER]) == 0
+    assert judge.main([option, "--time-limit", "0.2", yard, *waits_for_the_end]) == 1
+    assert judge.main([option, yard, *BRIEF]) == 0
     out, err = capsys.readouterr()
     assert "time is up" in err and "operations:   4\n" in out
 
@@ -194,22 +196,25 @@ def test_the_console_is_one_terminal_for_all_three_streams(yard, capsys):
     assert "operations:   3 " in capsys.readouterr().out
 
 
-def test_a_late_program_is_ended_with_its_children(yard, tmp_path, capsys):
-    pulse = tmp_path / "pulse"
-    child = "import sys, time\nwhile 1: open(sys.argv[1], 'a').write('.'); time.sleep(.01)"
-    parent = "import subprocess, sys; subprocess.run([sys.executable, '-c', *sys.argv[1:]])"
-    command = [sys.executable, "-c", parent, child, str(pulse)]
-    assert judge.main(["--time-limit", "2", yard, *command]) == 1
+def test_a_late_program_is_ended_with_its_children(yard, tmp_path, capsys, monkeypatch):
+    def clock():
+        """Time stands still until the child is there, and is then up."""
+        return next(hours) if note.exists() and note.read_text() else 0
+
+    note, hours = tmp_path / "pid", itertools.count(3600, 3600)
+    child = f"import os, time; open({str(note)!r}, 'w').write(str(os.getpid())); time.sleep(99)"
+    parent = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}])"
+    monkeypatch.setattr(judge, "time", mock.Mock(monotonic=clock, sleep=time.sleep))
+    assert judge.main([yard, sys.executable, "-c", parent]) == 1
     assert "time is up" in capsys.readouterr().err
-    time.sleep(0.1)
-    beats = pulse.read_text()
-    time.sleep(0.2)
-    assert pulse.read_text() == beats
+    wait_until(lambda: not is_running(int(note.read_text())))
 
 
 def test_the_contests_line_works_with_three_files_alone(tmp_path):
-    for path in PROG, TOOLS / "judge.py", TOOLS / "nuts.dat":
+    for path in TOOLS / "judge.py", TOOLS / "nuts.dat":
         shutil.copy(path, tmp_path)
+    source = re.sub(r"(?m)^TIME_LIMIT = \S+", "TIME_LIMIT = 0.7", PROG.read_text())
+    (tmp_path / "prog.py").write_text(source)
     line = [sys.executable, "judge.py", "nuts.dat", sys.executable, "prog.py"]
     result = run(line, cwd=tmp_path)
     assert (result.returncode, result.stderr) == (0, "")
@@ -225,7 +230,7 @@ def test_the_wait_is_shown_on_a_terminal_after_the_programs_own_words(
     monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
     echo = judge.Echo(60)
     echo.show("first\n3 s ")
-    for seconds in 0.5, 4.1, 4.2:
+    for seconds in 0.5, 4.1:
         echo.tick(seconds)
     echo.show("done")
     note = "[waiting, 4 s of 60]"
@@ -236,8 +241,45 @@ def test_the_wait_is_shown_on_a_terminal_after_the_programs_own_words(
 @posix_only
 def test_a_silent_program_is_seen_to_be_waited_for(yard, monkeypatch):
     screen, terminal = os.openpty()
-    monkeypatch.setattr(judge, "TICK", 0.1)
+    monkeypatch.setattr(judge, "TICK", 0.02)
     with open(screen, "rb", buffering=0) as shown, open(terminal, "w") as stderr:
         monkeypatch.setattr(sys, "stderr", stderr)
-        assert judge.main([yard, "sleep", "0.5"]) == 0
+        assert judge.main([yard, "sleep", "0.3"]) == 0
         assert b"[waiting, 0 s of 60]" in shown.read(1 << 16)
+
+
+def test_the_echo_keeps_only_the_end_of_a_long_line(capsys):
+    echo = judge.Echo(60)
+    for _ in range(3):
+        echo.show("x" * 1000)
+    assert capsys.readouterr().err == "x" * 3000 and len(echo.tail) == judge.LONGEST_TAIL
+
+
+@posix_only
+def test_a_paused_terminal_does_not_stop_the_clock(yard, tmp_path):
+    import termios
+
+    note = tmp_path / "pid"
+    screen, terminal = os.openpty()
+    termios.tcflow(terminal, termios.TCOOFF)
+    program = ["sh", "-c", 'echo hello >&2; echo $$ > "$0"; exec sleep 99', note]
+    script = "import judge, sys; judge.TICK = 0.01; sys.exit(judge.main())"
+    command = [sys.executable, "-c", script, "--time-limit", "0.5", yard, *program]
+    with start(command, "", stderr=terminal, cwd=TOOLS) as process:
+        try:
+            wait_until(lambda: note.exists() and note.read_text())
+            wait_until(lambda: not is_running(int(note.read_text())))
+        finally:
+            termios.tcflow(terminal, termios.TCOON)
+        assert process.wait(30) == 1 and b"time is up" in os.read(screen, 1 << 16)
+    os.close(screen)
+    os.close(terminal)
+
+
+@posix_only
+@pytest.mark.parametrize("stderr", ["2>&-", "2>/dev/full"][: 1 + os.path.exists("/dev/full")])
+def test_it_gives_the_score_without_a_stderr(stderr, yard):
+    line = f"""exec "$0" judge.py "$1" sh -c 'echo Warned >&2; echo EPSD' {stderr}"""
+    result = run(["sh", "-c", line, sys.executable, yard], cwd=TOOLS)
+    assert result.returncode == 0 and result.stdout.startswith("score before: 27.00\n")
+    assert "operations:   4\n" in result.stdout

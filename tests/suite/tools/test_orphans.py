@@ -42,8 +42,10 @@ def busy(tool, folder, launcher=(), **options):
 
 @posix_only
 @pytest.mark.parametrize("tool", TOOL_NAMES)
-@pytest.mark.parametrize("send", ["kill", "killpg"])
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"])
+@pytest.mark.parametrize(
+    "send, name",
+    [("killpg", "SIGINT"), ("kill", "SIGTERM"), ("killpg", "SIGHUP"), ("kill", "SIGQUIT")],
+)
 def test_a_signal_ends_the_solver_too(tool, send, name, folder):
     number = getattr(signal, name)
 

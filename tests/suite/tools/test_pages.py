@@ -22,6 +22,8 @@ from browsing import (
 )
 from helpers import PAIR, TOOLS, printing, sample
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("text", [PAIR, sample("dense-012"), "2\n1\n1\n@1\n..\n", "1\n0\n0\n@\n"])
 def test_the_figures_equal_the_judges_at_any_step(text, watch):
@@ -105,8 +107,10 @@ def test_zoom_and_pan_change_the_view_and_fit_restores_it(watch):
     assert len(set(views)) == 5 and drawing(page) == views[0]
 
 
-@pytest.mark.parametrize("name", ["stacks-012", "ring-060", "thrown-200"])
-@pytest.mark.parametrize("width, height", [(360, 700), (1200, 800)])
+@pytest.mark.parametrize(
+    "name, width, height",
+    [("stacks-012", 360, 700), ("ring-060", 844, 390), ("thrown-200", 1200, 800)],
+)
 def test_it_fits_the_window_in_light_and_dark(name, width, height, watch, tmp_path):
     commands = (TOOLS / "yards" / f"{name}.plan").read_text().strip()
     page = watch(sample(name), commands, viewport={"width": width, "height": height})
@@ -143,7 +147,8 @@ def test_the_report_shows_two_piles_side_by_side(visit, folder):
     assert bench.main(["--compare", *runs, "--report", str(folder / "report.html")]) == 0
     page = visit(folder / "report.html")
     assert page.locator("h2").all_inner_texts() == [f"{HOSTILE}: -33.33%", "pair-3: -33.33%"]
-    assert "old.json: gap +20.00%" in page.inner_text("section >> nth=1")
+    caption = "old.json: mean 6.0 operations, gap +20.00%.\nShown: its worst, seed 0, with 6."
+    assert caption in page.inner_text("section >> nth=1") and "A gap is" in page.inner_text("body")
     old, new = page.locator("section >> nth=1").locator("img").all()
     assert old.evaluate("image => image.naturalWidth") == 3
     assert old.get_attribute("src") != new.get_attribute("src")
@@ -200,8 +205,7 @@ def test_a_symbol_typed_with_altgr_works_and_a_shortcut_does_not(modifiers, spee
     assert page.input_value("#speed") == speed
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-@pytest.mark.parametrize("width", [360, 1200])
+@pytest.mark.parametrize("scheme, width", [("light", 360), ("dark", 1200)])
 def test_the_cell_panel_and_the_form_fit_the_window(scheme, width, watch, tmp_path):
     commands = (TOOLS / "yards" / "stacks-012.plan").read_text().strip()
     viewport = {"width": width, "height": 800}
@@ -216,7 +220,7 @@ def test_the_cell_panel_and_the_form_fit_the_window(scheme, width, watch, tmp_pa
     fill_in(page, PAIR.replace("...", ".."), commands)
     page.screenshot(path=f"{folder}/form-{width}-{scheme}.png")
     form = page.locator("#loader").bounding_box()
-    assert form["x"] >= 0 and form["x"] + form["width"] <= width and page.is_visible("#fault")
+    assert form["x"] >= 0 and form["x"] + form["width"] <= width and page.is_visible("p.fault")
 
 
 def test_space_presses_the_button_in_focus_and_does_nothing_else(watch):

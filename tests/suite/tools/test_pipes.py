@@ -28,9 +28,9 @@ def unread(request, folder):
     return unread
 
 
-@pytest.mark.parametrize("size", ["3", "300"])
+@pytest.mark.parametrize("size", ["3", "270"])
 def test_the_generator_ends_quietly(size, unread):
-    unread("generate.py", "mixed", size)
+    unread("generate.py", "corners", size)
 
 
 def test_the_judge_still_draws_its_picture(unread, folder):

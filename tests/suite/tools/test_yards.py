@@ -8,7 +8,7 @@ import pytest
 import generate
 import judge
 from benchmark import cases, trial
-from helpers import TOOLS, operations
+from helpers import TOOLS, mostly_slow, operations
 
 
 @pytest.mark.parametrize("family", generate.FAMILIES)
@@ -21,7 +21,7 @@ def test_generated_yards_are_clean_and_seeded(family):
 
 
 @pytest.mark.parametrize(
-    "path", sorted((TOOLS / "yards").rglob("*.dat")), ids=lambda path: path.stem
+    "path", mostly_slow(sorted((TOOLS / "yards").rglob("*.dat")), 4), ids=lambda path: path.stem
 )
 def test_best_known_plans_are_shallow_solutions(path):
     text, plan = path.read_text(), path.with_suffix(".plan").read_text()
@@ -90,6 +90,6 @@ def carry(state, command):
 QUICKLY_PROVEN = [case for case in cases.tiny() if case.best <= 13][::4]
 
 
-@pytest.mark.parametrize("case", QUICKLY_PROVEN, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", mostly_slow(QUICKLY_PROVEN, 4), ids=lambda case: case.name)
 def test_the_shortest_optima_are_proven_here(case):
     assert fewest_operations(judge.parse(case.text.encode())) == case.best

@@ -3,7 +3,7 @@
 
 const MAX_SIZE = 1000;
 const MAX_PREAMBLE = 10000; // characters above the grid, plus lines in all; more is some other text
-export const HEADER = 3; // numbers: the size, the acorns and the piles
+const HEADER = 3; // numbers: the size, the acorns and the piles
 const FILLER = /[\s,;|"']/g; // what typists and spreadsheets put between cells
 // biome-ignore lint/suspicious/noControlCharactersInRegex: no text file holds these
 const CONTROL = /[\x00-\x08\x0e-\x19]/;
@@ -18,19 +18,8 @@ export class YardError extends Error {
   }
 }
 
-/** A file's text, whether it is in UTF-16, UTF-8 or Windows-1252. */
-export function decode(bytes) {
-  const [first, second] = bytes;
-  let encoding = "utf-8";
-  if ((first === 0xff && second === 0xfe) || second === 0) encoding = "utf-16le";
-  else if ((first === 0xfe && second === 0xff) || first === 0) encoding = "utf-16be";
-  const text = new TextDecoder(encoding).decode(bytes, { stream: true }); // Half a last character goes.
-  const isOlder = encoding === "utf-8" && text.includes("\ufffd");
-  return isOlder ? new TextDecoder("windows-1252").decode(bytes) : text;
-}
-
 /** The lines that are not blank, each with its number and its cells. */
-export function linesOf(text) {
+function linesOf(text) {
   const lines = text.replaceAll("…", "...").split(/\r\n?|\n/);
   return lines
     .map((line, index) => ({ line, number: index + 1, cells: line.replace(FILLER, "") }))
@@ -44,13 +33,9 @@ function headerIn(preamble) {
   return found.slice(-HEADER).map((match) => Number(match[1].replaceAll(",", "")));
 }
 
-export function isPlainlyRow({ cells }) {
-  return /^[.@0-9]+$/.test(cells) && /\.\.|@/.test(cells);
-}
-
 /** A row with a slip in it is still a row. A sentence is none, nor is the count of piles. */
 function isFirstRow({ line, cells }, header) {
-  if (header.length < HEADER) return isPlainlyRow({ cells });
+  if (header.length < HEADER) return /^[.@0-9]+$/.test(cells) && /\.\.|@/.test(cells);
   const [size, , last] = header;
   const marks = cells.replace(/[^.@]/g, "").length;
   const others = cells.replace(/[.@0-9]/g, "").length;
@@ -60,7 +45,7 @@ function isFirstRow({ line, cells }, header) {
 }
 
 /** Part a text into the numbers of its header, and the lines from its first row on. */
-export function divide(lines) {
+function divide(lines) {
   let preamble = "";
   let header = [];
   for (const [index, line] of lines.entries()) {
@@ -80,7 +65,7 @@ function checkRow({ number, cells }, name, size) {
   if (cells.length !== size) throw new YardError(number, `${name} has ${cells.length} cells`);
 }
 
-/** Return a yard's size, its cells as digits, and the squirrel's start. Extra rows are left out. */
+/** Return a yard's size, its cells as digits, the squirrel's start, and the lines around it. */
 export function readYard(text) {
   const lines = linesOf(text);
   const { header, rows } = divide(lines);
@@ -108,11 +93,8 @@ export function readYard(text) {
   }
   if (!start) throw new YardError(rows[size - 1].number, "no squirrel (@); a yard has exactly one");
   const marks = rows.slice(0, size).map(({ cells }) => cells);
-  return { size, cells: marks.join("").replace(/[.@]/g, "0"), start };
-}
-
-/** Has a yard more rows than its header says? */
-export function hasExtraRow(text) {
-  const { header, rows } = divide(linesOf(text));
-  return rows.slice(header[0]).some(({ cells }) => /^[.@0-9]+$/.test(cells));
+  const texts = lines.map(({ line }) => line.trim());
+  const first = lines.length - rows.length;
+  const cells = marks.join("").replace(/[.@]/g, "0");
+  return { size, cells, start, above: texts.slice(0, first), below: texts.slice(first + size) };
 }
