@@ -224,11 +224,13 @@ def test_the_greedy_plan_lays_its_bridges_where_they_need_no_repair(figure, size
     assert solved(text, time_limit=0) < 9 * size // 2 + size  # Half as many bridges, at about 9.
 
 
-def test_a_thick_pile_keeps_a_quarter_of_the_limit_for_detours(monkeypatch):
-    grid, deep = first_plan(generate.generate("plots", 100))
-    monkeypatch.setattr(prog, "with_shortcuts", mock.Mock(wraps=prog.with_shortcuts))
-    prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(visits=3000))
-    assert {call.args[-1] for call in prog.with_shortcuts.mock_calls} == {0.75 * 990}
+def test_a_repair_that_cuts_off_whole_limbs_is_done_again_with_more_room():
+    grid, _ = first_plan(generate.yard_text(90, slants(90), (3, 0)))
+    grid.max_depth = 297
+    for seed in range(3):
+        trips = prog.tree_trips(grid, prog.Rng(seed), prog.Budget())
+        price, _ = prog.repaired(grid, trips, prog.Rng(seed), prog.Budget())
+        assert price < 30_000  # With only the room that the skeleton's flood asks for: 130,000.
 
 
 def test_a_repair_is_given_up_when_its_time_is_and_an_earlier_one_is_kept(monkeypatch):

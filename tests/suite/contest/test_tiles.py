@@ -49,8 +49,8 @@ def laps_on(size, cores, visits=900_000):
     return record.grid, greedy, [call.args[1:3] for call in search_tiles.call_args_list]
 
 
-def test_a_route_with_time_for_about_a_visit_to_each_stop_is_set_up_only_once():
-    _, greedy, laps = laps_on(50, 2, visits=300)
+def test_a_route_with_time_for_less_than_a_visit_to_each_stop_is_set_up_only_once():
+    _, greedy, laps = laps_on(50, 2, visits=200)
     assert 400 < len(greedy.route) < 800 and len(laps) == 1
 
 
