@@ -78,7 +78,7 @@ SETS = {"contest": contest, "tiny": tiny, "small": small, "scale": scale}  # by 
 def where_to_find(names: re.Pattern[str]) -> list[str]:
     """Return the options that would choose some of our own yards whose names match."""
     choices = {f"--{option}": make() for option, make in SETS.items()}
-    for folder in YARDS, YARDS / "large", YARDS / "thick":
+    for folder in YARDS, YARDS / "large", YARDS / "thick", YARDS / "awkward":
         is_below = Path.cwd() in folder.parents
         place = os.path.relpath(folder) if is_below else str(folder)
         choices[typed(["--yards", place])] = in_files([folder])

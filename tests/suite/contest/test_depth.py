@@ -264,7 +264,7 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
     assert capfd.readouterr().err == ""
 
 
-@pytest.mark.parametrize("any_depth, seconds", [(False, 1.15), (True, 7.15)])
+@pytest.mark.parametrize("any_depth, seconds", [(False, 9.75), (True, 17.15)])
 def test_the_search_leaves_time_for_a_whole_repair(any_depth, seconds, monkeypatch):
     def taking(duration, step):
         return lambda *arguments: now.append(now[-1] + duration) or step(*arguments)
@@ -274,7 +274,7 @@ def test_the_search_leaves_time_for_a_whole_repair(any_depth, seconds, monkeypat
     monkeypatch.setattr(prog, "greedy_plan", taking(2, prog.greedy_plan))
     monkeypatch.setattr(prog, "repaired", taking(3, prog.repaired))
     with mock.patch.object(prog, "improve") as improve:
-        solved(blocks(), time_limit=10, any_depth=any_depth)
+        solved(blocks(), time_limit=20, any_depth=any_depth)
     assert improve.call_args.args[-1].seconds == pytest.approx(seconds)
 
 
