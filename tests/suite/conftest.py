@@ -32,7 +32,8 @@ def no_plan_fails_its_check(request, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def short_probes(monkeypatch):
+def workers_after_short_probes(monkeypatch):
+    monkeypatch.setattr("prog.MAX_WORKERS", 16)  # The README invites its reader to lower it.
     monkeypatch.setattr("prog.PROBE", 0.01)
 
 

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -37,6 +38,11 @@ def mostly_slow(cases, every):
     """Mark all but every so many of some cases as slow."""
     slow = pytest.mark.slow
     return [pytest.param(one, marks=slow if at % every else ()) for at, one in enumerate(cases)]
+
+
+def with_workers(path):
+    """Return a solver's source with workers allowed, even if its author has forbidden them."""
+    return re.sub(r"\bMAX_WORKERS ?= ?\d+", "MAX_WORKERS=16", path.read_text())
 
 
 def sample(name):

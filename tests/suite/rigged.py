@@ -39,6 +39,7 @@ def fork(fork=os.fork):
     return worker
 
 
+prog.MAX_WORKERS = 3
 prog.count_cores, prog.Record.show, prog.Pool.hire = lambda: 3, show, hire
 if "--time-limit" in sys.argv:  # However long that is, the first better plans come at once.
     prog.MOST_SHAPING, prog.EVEN_KICKS = 0, 1e-9

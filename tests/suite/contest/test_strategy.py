@@ -114,7 +114,8 @@ def test_a_default_run_uses_its_time_and_ends_within_the_minute(slowness, simula
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(prog, "MAX_DEPTH", 40)
         solved(sample("thrown-025"))
-    assert 0.8 * prog.TIME_LIMIT < now[-1] < min(prog.TIME_LIMIT + 2, 55)
+    reserve = 1 + slowness * (steps["greedy_plan"] + steps["repaired"])
+    assert prog.TIME_LIMIT - reserve < now[-1] < min(prog.TIME_LIMIT + 2, 55)
 
 
 def test_a_greedy_plan_that_is_too_slow_is_given_up_in_time_for_the_hasty_one(

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 import prog
-from helpers import PROG, SMALL, TOOLS, operations, posix_only, run
+from helpers import PROG, SMALL, TOOLS, operations, posix_only, run, with_workers
 
 
 class Console(io.TextIOBase):
@@ -97,7 +97,7 @@ sys.addaudithook(lambda event, _: event == "os.fork" and os.write(2, b"+"))
 @posix_only
 @pytest.mark.parametrize("form", ["piped", "zipped"])
 def test_the_source_uses_workers_in_any_form(form, tmp_path):
-    source = PROG.read_text()
+    source = with_workers(PROG)
     (tmp_path / "sitecustomize.py").write_text(WATCHER)
     (tmp_path / "small.dat").write_text(SMALL)
     with zipfile.ZipFile(tmp_path / "zipped", "w") as archive:

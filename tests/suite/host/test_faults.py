@@ -19,6 +19,7 @@ from helpers import (
     SMALL,
     SOLVER,
     is_running,
+    mostly_slow,
     operations,
     posix_only,
     run,
@@ -44,7 +45,7 @@ def searching():
                 os.killpg(process.pid, signal.SIGKILL)
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGXCPU"])
+@pytest.mark.parametrize("name", mostly_slow(["SIGTERM", "SIGINT", "SIGXCPU"], 3))
 def test_signals_to_stop_print_the_best_plan_so_far_once(name):
     with searching() as process:
         for _ in range(2):

@@ -19,10 +19,12 @@ from helpers import (
     SMALL,
     TOOLS,
     find_python,
+    mostly_slow,
     posix_only,
     run,
     sample,
     start,
+    with_workers,
 )
 
 QUICK = ["--iterations", "300"]
@@ -53,7 +55,7 @@ def small_copy(tmp_path_factory):
 @posix_only
 @pytest.mark.parametrize("names, forks", [("globals()", True), ("{'__name__': '__main__'}", False)])
 def test_a_grader_may_run_our_text(names, forks, tmp_path):
-    source = f"{WARY}exec({PROG.read_text()!r}, {names})"
+    source = f"{WARY}exec({with_workers(PROG)!r}, {names})"
     assert grade(source, tmp_path, *QUICK) == forks
 
 
@@ -84,7 +86,7 @@ def test_a_yard_is_still_a_frozen_dataclass():
 
 @posix_only
 def test_the_small_copy_takes_lines_in_front_and_still_uses_workers(small_copy, tmp_path):
-    assert grade(WARY + small_copy.read_text(), tmp_path, *QUICK)
+    assert grade(WARY + with_workers(small_copy), tmp_path, *QUICK)
 
 
 def test_the_small_copy_is_within_the_size_that_the_readme_states(small_copy):
@@ -93,7 +95,7 @@ def test_the_small_copy_is_within_the_size_that_the_readme_states(small_copy):
     assert small_copy.read_bytes().isascii() and "MAX_WORKERS=" in small_copy.read_text()
 
 
-@pytest.mark.parametrize("name", ["sparse-025", "thrown-050"])
+@pytest.mark.parametrize("name", mostly_slow(["thrown-050", "sparse-025"], 2))
 def test_the_small_copy_gives_the_same_plan(name, small_copy):
     copy = run([sys.executable, small_copy, "--seed", "3", "--iterations", "2000"], sample(name))
     plan = prog.solve(prog.parse_yard(sample(name)), seed=3, iterations=2000, jobs=1)

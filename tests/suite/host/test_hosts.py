@@ -199,6 +199,7 @@ def test_typing_costs_only_what_a_judges_minute_needs(
     typing, time_limit, charged, terminal, monkeypatch, capsys
 ):
     os.write(terminal[0], SMALL.encode())
+    monkeypatch.setattr(prog, "TIME_LIMIT", 50)
     monkeypatch.setattr(prog, "monotonic", iter([0, typing]).__next__)
     with open(terminal[1], closefd=False) as keyboard:
         assert prog.receive_yard(keyboard, time_limit) == (prog.parse_yard(SMALL), charged)

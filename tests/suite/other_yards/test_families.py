@@ -41,7 +41,7 @@ def test_the_search_improves_every_family(family):
     assert solved(text, iterations=3000) < solved(text, time_limit=0)
 
 
-@pytest.mark.parametrize("case", mostly_slow(cases.tiny(), 16), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", mostly_slow(cases.tiny(), 30), ids=lambda case: case.name)
 def test_tiny_yards_reach_the_proven_optimum(case):
     assert solved(case.text, iterations=4000) == case.best
 

@@ -44,7 +44,12 @@ def busy(tool, folder, launcher=(), **options):
 @pytest.mark.parametrize("tool", TOOL_NAMES)
 @pytest.mark.parametrize(
     "send, name",
-    [("killpg", "SIGINT"), ("kill", "SIGTERM"), ("killpg", "SIGHUP"), ("kill", "SIGQUIT")],
+    [
+        ("killpg", "SIGINT"),
+        pytest.param("kill", "SIGTERM", marks=pytest.mark.slow),
+        pytest.param("killpg", "SIGHUP", marks=pytest.mark.slow),
+        pytest.param("kill", "SIGQUIT", marks=pytest.mark.slow),
+    ],
 )
 def test_a_signal_ends_the_solver_too(tool, send, name, folder):
     number = getattr(signal, name)

@@ -21,7 +21,7 @@ def test_generated_yards_are_clean_and_seeded(family):
 
 
 @pytest.mark.parametrize(
-    "path", mostly_slow(sorted((TOOLS / "yards").rglob("*.dat")), 4), ids=lambda path: path.stem
+    "path", mostly_slow(sorted((TOOLS / "yards").rglob("*.dat")), 8), ids=lambda path: path.stem
 )
 def test_best_known_plans_are_shallow_solutions(path):
     text, plan = path.read_text(), path.with_suffix(".plan").read_text()
