@@ -191,6 +191,7 @@ def their_verdict(data: bytes, state: State, found: Tally) -> str:
 # Reading a yard. The solver's reading is the rule, and a test holds this one to it.
 
 MAX_SIZE = 1000
+MAX_LINE = 100_000  # characters, with the line's ending
 MAX_PREAMBLE = 10_000  # characters above the grid, plus lines in all
 HEADER = 3  # numbers: the size, the acorns and the piles
 FILLER = r"""[\s,;|"']"""  # what typists and spreadsheets put between cells
@@ -263,7 +264,8 @@ def read_rows(data: bytes) -> list[str]:
     squirrels = 0
     last = 0  # the number of the last line that is not blank
     for number, line in enumerate(lines_of(data), 1):
-        if re.search(CONTROL, line) or len(preamble) + number > MAX_PREAMBLE:
+        is_long = len(line) >= MAX_LINE or len(preamble) + number > MAX_PREAMBLE
+        if is_long or re.search(CONTROL, line):
             raise JudgeError(f"line {number}: expected a yard, not binary data or a long text")
         cells = re.sub(FILLER, "", line)
         if not cells:

@@ -38,7 +38,8 @@ def test_a_wrong_header_gets_a_warning_and_an_answer():
 
 
 @pytest.mark.parametrize(
-    "arguments", ["--NEWS", "--seed SEED", "--jobs 0", "--time-limit NaN", "--iterations"]
+    "arguments",
+    ["--NEWS", "--seed SEED", "--jobs 0", "--time-limit NaN", "--iterations", "--plan-for 10000"],
 )
 def test_argument_errors_hold_no_commands(arguments, capfd):
     with pytest.raises(SystemExit, match="2"):

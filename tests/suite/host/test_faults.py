@@ -4,6 +4,7 @@ import os
 import re
 import select
 import signal
+import socket
 import sys
 import time
 from contextlib import contextmanager, suppress
@@ -127,6 +128,23 @@ def test_nobody_waits_for_a_worker_beyond_a_limit(stall, limit, monkeypatch, cap
     tasks = [partial(in_a_worker(deed), None, None)] * 2
     assert pool.run_turn(tasks, prog.Budget(0)) == ["here"] * 2
     assert "did not answer in time" in capfd.readouterr().err
+
+
+def test_workers_need_no_freeze_from_the_garbage_collector_as_on_pypy(monkeypatch):
+    monkeypatch.delattr("gc.freeze")
+    assert pool_of(2).run([in_a_worker(int)] * 2, prog.Budget()) == ["there", "here"]
+
+
+def test_a_workers_timer_does_not_wake_the_callers_event_loop():
+    listener, waker = socket.socketpair()
+    with listener, waker:
+        waker.setblocking(False)
+        old = signal.set_wakeup_fd(waker.fileno())
+        try:
+            places = pool_of(2).run([in_a_worker(signalled(signal.SIGALRM))] * 2, prog.Budget())
+        finally:
+            signal.set_wakeup_fd(old)
+        assert places == ["there", "here"] and select.select([listener], [], [], 0)[0] == []
 
 
 def test_a_job_whose_time_has_run_out_is_not_begun():

@@ -59,6 +59,12 @@ def test_a_grader_may_run_our_text(names, forks, tmp_path):
     assert grade(source, tmp_path, *QUICK) == forks
 
 
+@posix_only
+def test_nothing_is_forked_beside_a_graders_watchdog_thread(tmp_path):
+    watchdog = "import threading as t; t.Thread(target=t.Event().wait, daemon=True).start()\n"
+    assert not grade(f"{WARY}{watchdog}exec({with_workers(PROG)!r})", tmp_path, *QUICK)
+
+
 @pytest.mark.parametrize(
     "loading",
     [
@@ -159,7 +165,10 @@ def test_a_slip_in_our_own_arguments_is_still_refused(small_copy):
 
 
 def test_a_silent_pipe_is_told_once_what_we_wait_for():
-    script = "import prog; prog.SILENCE = 0.05; prog.main(['--iterations', '300'])"
+    script = (
+        "import threading, prog; del threading.Thread.start\n"  # A thread would forbid workers.
+        "prog.SILENCE = 0.05; prog.main(['--iterations', '300'])"
+    )
     with start([sys.executable, "-c", script], "", cwd=PROG.parent) as process:
         told = process.stderr.readline()
         assert "waiting for a yard" in told and told == told.lower()

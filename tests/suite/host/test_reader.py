@@ -76,10 +76,23 @@ def test_empty_input_is_blamed_on_no_line(data):
 
 @pytest.mark.parametrize("head", [b"", HEADER.encode()])
 @pytest.mark.parametrize("filler", [b".", b" ", b"y\n", b"\n"])
-def test_endless_input_is_refused(head, filler, monkeypatch):
-    monkeypatch.setattr(prog, "MAX_LINE", 2**18)
+def test_endless_input_is_refused(head, filler):
     with pytest.raises(prog.YardError, match="a long text"):
         prog.Reader().read(chain([head], repeat(filler * 2**16)))
+
+
+def test_an_endless_line_is_refused_before_a_megabyte_of_it_is_read():
+    chunks = iter(["\u677e".encode() * 1000] * 333)
+    with pytest.raises(prog.YardError, match="line 1: .*a long text"):
+        prog.Reader().read(chunks)
+    assert next(chunks)
+
+
+def test_endless_numbers_are_not_all_read_again_for_each_new_line():
+    spy = mock.patch.object(prog, "last_numbers", wraps=prog.last_numbers)
+    with spy as last_numbers, pytest.raises(prog.YardError, match="a long text"):
+        prog.Reader().read(repeat(b"1\n"))
+    assert max(len(call.args[0]) for call in last_numbers.mock_calls) == len("1\n1\n1\n")
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32"])
@@ -153,7 +166,11 @@ def test_both_readers_give_the_same_yard_or_refuse_the_same_line(data):
     assert judges_reading(data) == solvers_reading(data)
 
 
-@pytest.mark.parametrize("text", ["x" * 9000 + "\n" * 1000 + SMALL, "\n" * 9990 + SMALL])
+@pytest.mark.parametrize(
+    "text",
+    ["x" * 9000 + "\n" * 1000 + SMALL, "\n" * 9990 + SMALL, " " * 100_000 + "\n" + SMALL],
+    ids=["a long title", "many lines", "a long line"],
+)
 def test_both_readers_have_the_same_patience(text):
     assert judges_reading(text.encode()) == solvers_reading(text.encode())
     assert isinstance(judges_reading(text.encode()), str)
