@@ -233,20 +233,10 @@ def test_a_repair_that_cuts_off_whole_limbs_is_done_again_with_more_room():
         assert price < 30_000  # With only the room that the skeleton's flood asks for: 130,000.
 
 
-def test_a_repair_is_given_up_when_its_time_is_and_an_earlier_one_is_kept(monkeypatch):
-    def repaired(*arguments, repaired=prog.repaired):
-        result = repaired(*arguments)
-        clock.side_effect = itertools.chain([0], itertools.repeat(9))  # It runs out in the second.
-        return result
-
+def test_a_repair_is_made_even_when_its_time_has_run_out():
     grid, deep = first_plan(blocks())
-    with pytest.raises(TimeoutError):
-        prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(0))
-    clock = mock.Mock(return_value=0)
-    monkeypatch.setattr(prog, "monotonic", clock)
-    monkeypatch.setattr(prog, "repaired", mock.Mock(wraps=repaired))
-    plan = prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(5))
-    assert prog.repaired.call_count == 2 and prog.find_flaw(grid, plan.route) is None
+    plan = prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(0))
+    assert prog.find_flaw(grid, plan.route) is None
 
 
 @given(untidy_yards, seeds)
@@ -262,20 +252,6 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
     commands = prog.solve(prog.parse_yard(blocks()), time_limit=0, any_depth=any_depth)
     assert (judge.tally(final_state(blocks(), commands)).depth > 990) == any_depth
     assert capfd.readouterr().err == ""
-
-
-@pytest.mark.parametrize("any_depth, seconds", [(False, 9.75), (True, 17.15)])
-def test_the_search_leaves_time_for_a_whole_repair(any_depth, seconds, monkeypatch):
-    def taking(duration, step):
-        return lambda *arguments: now.append(now[-1] + duration) or step(*arguments)
-
-    now = [0]
-    monkeypatch.setattr(prog, "monotonic", lambda: now[-1])
-    monkeypatch.setattr(prog, "greedy_plan", taking(2, prog.greedy_plan))
-    monkeypatch.setattr(prog, "repaired", taking(3, prog.repaired))
-    with mock.patch.object(prog, "improve") as improve:
-        solved(blocks(), time_limit=20, any_depth=any_depth)
-    assert improve.call_args.args[-1].seconds == pytest.approx(seconds)
 
 
 def test_the_flag_lifts_the_rule():

@@ -17,7 +17,6 @@ from helpers import (
     record_with_draft,
     sample,
     solved,
-    walked,
     yards,
 )
 
@@ -37,7 +36,7 @@ def test_a_record_gives_the_same_commands_every_time():
 def test_every_yard_ends_as_one_pile_of_the_cost_that_the_record_claims(text, seed, iterations):
     record = prog.Record(prog.parse_yard(text))
     prog.search(record, prog.Options(seed=seed, jobs=1, iterations=iterations))
-    assert walked(text, record.grid, record.best.route) == record.best.cost
+    assert operations(text, prog.final_commands(record)) == record.best.cost
 
 
 def test_stops_that_undo_each_other_are_neither_counted_nor_printed():
@@ -100,15 +99,15 @@ def test_a_signal_during_the_first_repair_does_not_cost_the_greedy_plan(capfd):
     assert capfd.readouterr().err == ""
 
 
-def test_a_draft_gets_one_repair_and_none_beyond_the_deadline():
+def test_a_draft_gets_one_repair():
     record = record_with_draft(blocks())
     with mock.patch.object(prog, "repaired", wraps=prog.repaired) as repaired:
         assert prog.final_commands(record) == prog.final_commands(record)
-    assert repaired.call_count == 1 and record.source is record.draft is not record.best
+    assert repaired.call_count == 1 and record.draft < record.best
 
-    shallow = record.best
-    record.report(record.draft._replace(cost=0))
-    record.deadline = prog.Budget(0)
-    with mock.patch.object(prog, "fill_greedily", side_effect=AssertionError):
-        record.repair_draft()
-    assert record.best is shallow
+
+@pytest.mark.spoils_a_plan
+def test_a_greedy_plan_that_fails_its_check_leaves_the_hasty_one(monkeypatch):
+    hasty = prog.Record(prog.parse_yard(SMALL)).draft
+    monkeypatch.setattr(prog, "greedy_plan", lambda _, start, __: prog.Plan(1, [start]))
+    assert solved(SMALL, time_limit=0) == hasty.cost

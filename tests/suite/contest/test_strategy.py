@@ -1,7 +1,5 @@
 """The strategy and the greedy plan, through `solve`. Work budgets stand in for the clock."""
 
-import itertools
-
 import pytest
 
 import generate
@@ -58,76 +56,9 @@ def test_one_job_starts_no_process(monkeypatch):
     assert started == []
 
 
-def test_trips_are_put_in_a_rough_order_once_the_time_is_up(monkeypatch, capfd):
-    def fill_and_run_late(*arguments, fill=prog.fill_greedily):
-        trips = fill(*arguments)
-        monkeypatch.setattr(prog, "monotonic", lambda: 10**12)
-        return trips
-
-    text = sample("mixed-050")
-    greedy = solved(text, time_limit=0)
-    monkeypatch.setattr(prog, "fill_greedily", fill_and_run_late)
-    assert greedy < solved(text, time_limit=1) < 1.3 * greedy
-    assert "finished in haste" in capfd.readouterr().err
-
-
 @pytest.mark.parametrize(
     "options", [{"time_limit": -1}, {"time_limit": float("nan")}, {"jobs": 0}, {"iterations": -1}]
 )
 def test_senseless_options_are_refused(options):
     with pytest.raises(ValueError, match="must be from"):
         prog.solve(prog.parse_yard(SMALL), **options)
-
-
-@pytest.fixture
-def simulated_clock(monkeypatch):
-    """Let time pass only in the solver's steps. Each takes as long as on the contest's yard."""
-
-    def simulated_clock(slowness, **costs):
-        def timed(step, seconds):
-            def slow_step(*arguments):
-                now.append(now[-1] + slowness * seconds)
-                return step(*arguments)
-
-            return slow_step
-
-        def anneal(tile, budget, **_):
-            now.append(now[-1] + max(0, budget.seconds_left()) + slowness * 0.03)
-            return prog.unchanged(tile)
-
-        now = [0]
-        monkeypatch.setattr(prog, "monotonic", lambda: now[-1])
-        monkeypatch.setattr(prog, "anneal", anneal)
-        monkeypatch.setattr(prog, "EVEN_KICKS", 1e9)  # as on the contest's yard: no kicks
-        monkeypatch.setattr(prog, "MOST_SHAPING", 0)  # and no shapes
-        for name, seconds in costs.items():
-            monkeypatch.setattr(prog, name, timed(getattr(prog, name), seconds))
-        return now
-
-    return simulated_clock
-
-
-@pytest.mark.parametrize("slowness", [1, 8, 20])
-def test_a_default_run_uses_its_time_and_ends_within_the_minute(slowness, simulated_clock):
-    steps = {"greedy_plan": 0.3, "repaired": 0.2, "hasty_plan": 0.05, "cut": 0.02, "glue": 0.03}
-    now = simulated_clock(slowness, **steps, find_flaw=0.03, spell=0.01)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(prog, "MAX_DEPTH", 40)
-        solved(sample("thrown-025"))
-    reserve = 1 + slowness * (steps["greedy_plan"] + steps["repaired"])
-    assert prog.TIME_LIMIT - reserve < now[-1] < min(prog.TIME_LIMIT + 2, 55)
-
-
-def test_a_greedy_plan_that_is_too_slow_is_given_up_in_time_for_the_hasty_one(
-    simulated_clock, monkeypatch, capfd
-):
-    def endless(grid, start, budget):
-        for _ in itertools.count():
-            now.append(now[-1] + 0.01)
-            budget.check()
-
-    # as on a slow machine at size 1000
-    now = simulated_clock(1, depth_limit=0.5, hasty_plan=1.9, find_flaw=0.7, spell=0.3)
-    monkeypatch.setattr(prog, "greedy_plan", endless)
-    solved(sample("thrown-025"), time_limit=5)
-    assert now[-1] <= 5 and "the hasty plan" in capfd.readouterr().err

@@ -1,5 +1,6 @@
 """Tiles: whatever each core does with its own, the glued plan is sound."""
 
+from functools import partial
 from itertools import product
 from unittest import mock
 
@@ -38,6 +39,19 @@ def test_a_tile_may_join_its_crossings_in_new_ways():
     strands = prog.anneal(tile, prog.Cooling(2, 1), prog.Rng(0), prog.Budget(visits=2000))
     new = {frozenset(strand.ends) for strand in strands if strand.ends}
     assert new != old and frozenset.union(*new) == frozenset.union(*old)
+
+
+def test_cores_that_compete_on_one_route_go_on_from_the_shortest_result(monkeypatch):
+    def glue(*arguments, glue=prog.glue):
+        rivals.append(glue(*arguments))
+        return rivals[-1]
+
+    (grid, plan), rivals = first_plan(sample("thrown-025")), []
+    monkeypatch.setattr(prog, "glue", glue)
+    job = partial(prog.anneal, cooling=prog.Cooling(2, 1))
+    kept = prog.search_tiles(grid, plan, 1, job, planning_for(4), prog.Budget(visits=800))
+    costs = [rival.cost for rival in rivals]
+    assert len(costs) == 4 and kept.cost == min(costs) < max(costs)
 
 
 def laps_on(size, cores, visits=900_000):

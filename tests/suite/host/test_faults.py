@@ -62,8 +62,8 @@ def test_no_job_is_lost_however_the_workers_start(rig):
     assert result.stdout == prog.solve(prog.parse_yard(YARD), iterations=500, jobs=1) + "\n"
 
 
-def pool_of(hands, deadline=None):
-    pool = prog.Pool(prog.Rng(0), deadline)
+def pool_of(hands):
+    pool = prog.Pool(prog.Rng(0))
     pool.hands = hands
     return pool
 
@@ -120,14 +120,24 @@ def test_only_an_author_who_asks_sees_a_workers_traceback(flags):
 
 
 @pytest.mark.parametrize("stall", ["frozen", "late"])
-@pytest.mark.parametrize("limit", ["its own", "the search's"])
-def test_nobody_waits_for_a_worker_beyond_a_limit(stall, limit, monkeypatch, capfd):
-    monkeypatch.setattr(prog, "OVERDUE", 0 if limit == "its own" else 999)
-    pool = pool_of(2, prog.Budget(999 if limit == "its own" else 0))
+def test_nobody_waits_for_a_worker_that_is_overdue(stall, monkeypatch, capfd):
+    monkeypatch.setattr(prog, "OVERDUE", 0.05)
+    pool = pool_of(2)
     deed = signalled(signal.SIGSTOP) if stall == "frozen" else partial(time.sleep, 999)
     tasks = [partial(in_a_worker(deed), None, None)] * 2
     assert pool.run_turn(tasks, prog.Budget(0)) == ["here"] * 2
     assert "did not answer in time" in capfd.readouterr().err
+
+
+def test_a_worker_whose_job_overruns_like_our_own_is_waited_for(monkeypatch, capfd):
+    def overrun():
+        monkeypatch.setattr(prog, "monotonic", lambda: 10**9)
+        time.sleep(0.3 if os.getpid() != parent else 0)
+        return os.getpid()
+
+    parent = os.getpid()
+    assert len(set(pool_of(2).run_turn([overrun] * 2, prog.Budget(1)))) == 2
+    assert capfd.readouterr().err == ""
 
 
 def test_workers_need_no_freeze_from_the_garbage_collector_as_on_pypy(monkeypatch):
@@ -206,6 +216,16 @@ def test_only_a_second_signal_ends_the_wait_for_a_reader(name, signals):
                 process.wait(0.3)
             process.send_signal(getattr(signal, name))
         assert process.wait(30) == (0 if signals == 1 else 130)
+
+
+def test_a_signal_while_the_hasty_plan_is_drawn_prints_that_plan():
+    script = (
+        "import signal, prog; draw = prog.hasty_plan\n"
+        "prog.hasty_plan = lambda *given: signal.raise_signal(signal.SIGTERM) or draw(*given)\n"
+        "prog.main([])"
+    )
+    result = run([sys.executable, "-c", script], YARD, cwd=PROG.parent)
+    assert operations(YARD, result.stdout) == prog.Record(prog.parse_yard(YARD)).draft.cost
 
 
 def test_an_error_in_the_search_does_not_cost_the_answer():

@@ -2,7 +2,6 @@
 
 import math
 from random import Random
-from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -20,7 +19,6 @@ from helpers import (
     header,
     planning_for,
     record_with_draft,
-    sample,
     solved,
     untidy_yards,
     walked,
@@ -60,14 +58,13 @@ def test_the_hasty_plan_is_decent_where_the_greedy_one_is_slow(family, most):
     assert prog.hasty_plan(grid, greedy.route[0]).cost < most * greedy.cost
 
 
-@pytest.mark.parametrize("name, is_drawn", [("dense-012", False), ("sparse-012", True)])
-def test_no_hasty_rival_is_drawn_where_it_would_move_far_more_acorns(name, is_drawn):
-    with mock.patch.object(prog, "hasty_plan", wraps=prog.hasty_plan) as draw:
-        solved(sample(name), iterations=1)
-    assert draw.called == is_drawn
+def test_on_a_thin_scatter_the_hasty_plan_beats_the_greedy_one_and_is_printed():
+    text = generate.generate("checkerboard", 60)
+    grid, greedy = first_plan(text)
+    assert solved(text, time_limit=0) == prog.hasty_plan(grid, greedy.route[0]).cost < greedy.cost
 
 
-def test_nor_does_the_race_of_shapes_draw_a_comb_there(monkeypatch):
+def test_the_race_of_shapes_draws_no_comb_where_it_would_move_far_more_acorns(monkeypatch):
     monkeypatch.setattr(prog, "comb", lambda *_: pytest.fail("a comb was drawn"))
     fields = {(x, y): 9 for x in (0, 1, 2, 17, 18, 19) for y in range(3)}
     record = record_with_draft(generate.yard_text(20, fields, (9, 9)))

@@ -1,0 +1,141 @@
+"""The rule for time, as a user sees it: which plan is printed, and when.
+
+The clock is simulated. It moves only in the solver's steps, by the seconds that a test gives them.
+"""
+
+import io
+import sys
+from typing import NamedTuple
+
+import pytest
+
+import prog
+from helpers import blocks, first_plan, operations, sample
+
+YARD = sample("thrown-025")
+GREEDY = first_plan(YARD)[1].cost
+HASTY = prog.Record(prog.parse_yard(YARD)).draft.cost
+# The seconds that the steps take on a whole core.
+CONTEST = {"hasty_plan": 0.05, "greedy_plan": 0.2, "repaired": 0.2, "glue": 0.03, "find_flaw": 0.03}
+LARGEST = {"hasty_plan": 2, "greedy_plan": 12, "glue": 1, "find_flaw": 0.7, "spell": 0.3}
+
+
+class Outcome(NamedTuple):
+    operations: int
+    seconds: float  # from the yard's first byte to the answer
+    warnings: str
+
+
+class SlowInput:
+    """A stdin whose first line comes at once, and the rest after a delay."""
+
+    def __init__(self, text, clock, delay):
+        self.lines = io.StringIO(text)
+        self.clock = clock
+        self.delays = [delay, 0]
+
+    def readline(self):
+        self.clock.now += self.delays.pop() if self.delays else 0
+        return self.lines.readline()
+
+
+class Clock:
+    def __init__(self, monkeypatch):
+        self.now = 0
+        self.monkeypatch = monkeypatch
+        monkeypatch.setattr(prog, "monotonic", lambda: self.now)
+
+    def charge(self, name, seconds):
+        """Let each call of a step take so long. The greedy plan looks at its budget meanwhile."""
+
+        def slow_step(*arguments):
+            for _ in range(100):
+                self.now += seconds / 100
+                if name == "greedy_plan":
+                    arguments[-1].check()
+            return step(*arguments)
+
+        step = getattr(prog, name)
+        self.monkeypatch.setattr(prog, name, slow_step)
+
+    def anneal(self, tile, budget, anneal=prog.anneal, **options):
+        """Do a little real annealing, and use up all the time that it was given."""
+        self.now += max(0, budget.seconds_left())
+        return anneal(tile, budget=prog.Budget(visits=100), **options)
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = Clock(monkeypatch)
+    monkeypatch.setattr(prog, "anneal", clock.anneal)
+    monkeypatch.setattr(prog, "EVEN_KICKS", 1e9)  # The contest's yard gets no kicks,
+    monkeypatch.setattr(prog, "MOST_SHAPING", 0)  # and no search of shapes.
+    return clock
+
+
+@pytest.fixture
+def run_with(clock, monkeypatch, capsys):
+    def run_with(steps, *flags, slowness=1, text=YARD, delay=0):
+        for name, seconds in steps.items():
+            clock.charge(name, slowness * seconds)
+        monkeypatch.setattr(sys, "stdin", SlowInput(text, clock, delay))
+        assert prog.main(["--jobs", "1", *flags]) == 0
+        commands, warnings = capsys.readouterr()
+        return Outcome(operations(text, commands), clock.now, warnings)
+
+    return run_with
+
+
+@pytest.mark.parametrize("slowness, latest", [(1, 51), (3, 53), (20, 55)])
+def test_a_default_run_uses_its_time_and_ends_within_the_minute(
+    slowness, latest, run_with, monkeypatch
+):
+    monkeypatch.setattr(prog, "MAX_DEPTH", 40)
+    outcome = run_with(CONTEST, slowness=slowness)
+    assert prog.TIME_LIMIT - 1 - slowness / 4 < outcome.seconds < latest and outcome.warnings == ""
+
+
+def test_a_default_run_on_the_largest_yard_ends_within_55_seconds(run_with):
+    outcome = run_with(LARGEST)
+    assert outcome.operations < GREEDY and outcome.seconds < 55
+
+
+def test_the_search_leaves_time_for_a_slow_repair(run_with):
+    outcome = run_with({"greedy_plan": 2, "repaired": 4}, "--time-limit", "30", text=blocks())
+    assert 25 < outcome.seconds <= 30
+
+
+def test_a_stall_in_the_last_repair_does_not_cost_the_search(run_with, clock, monkeypatch):
+    def settle(*arguments, settle=prog.settle):
+        clock.charge("skeleton", 3)
+        settle(*arguments)
+
+    monkeypatch.setattr(prog, "MAX_DEPTH", 60)
+    monkeypatch.setattr(prog, "settle", settle)
+    outcome = run_with(CONTEST, "--time-limit", "8")
+    assert outcome.operations < 0.9 * GREEDY and 10 < outcome.seconds < 12
+
+
+def test_input_that_takes_longer_than_the_limit_still_gets_the_greedy_plan(run_with):
+    outcome = run_with(CONTEST, "--time-limit", "5", delay=6)
+    assert outcome.operations == GREEDY and "no time was left to search" in outcome.warnings
+
+
+def test_slow_input_is_charged_to_the_search(run_with):
+    outcome = run_with(CONTEST, "--time-limit", "20", delay=12)
+    assert outcome.operations < GREEDY and 19 < outcome.seconds < 20.5
+
+
+@pytest.mark.parametrize("limit, needed", [(0.1, 4.5), (20, 19), (0, 100)])
+def test_the_greedy_plan_may_take_the_limit_or_five_seconds_or_with_no_limit_any_time(
+    limit, needed, run_with
+):
+    outcome = run_with({"greedy_plan": needed, "find_flaw": 1}, "--time-limit", str(limit))
+    assert outcome.operations == GREEDY and bool(outcome.warnings) == bool(limit)
+
+
+@pytest.mark.parametrize("limit, latest", [(1, 6.5), (5, 6.5), (10, 11.5)])
+def test_a_greedy_plan_that_needs_longer_gives_way_to_the_hasty_one(limit, latest, run_with):
+    outcome = run_with(LARGEST, "--time-limit", str(limit))
+    assert outcome.operations == HASTY and outcome.seconds < latest
+    assert "this is the hasty plan" in outcome.warnings
