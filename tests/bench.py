@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Sequence
 
 import judge
+import saving
 from benchmark import cases, compare, pairing, report, results, runner, settings, tables
 from benchmark.outbox import Outbox
 from benchmark.results import Result, SavedRun
@@ -154,7 +155,7 @@ def bench(options: argparse.Namespace) -> bool:
     trials = plan_trials(options)
     if options.json:
         inputs = [*options.command, *(trial.case.path for trial in trials if trial.case.path)]
-        judge.check_output(options.json, "a run saved with --json", results.is_run, inputs)
+        saving.check_output(options.json, "a run saved with --json", results.is_run, inputs)
     began = time.monotonic()
     done: list[Result] = []
     run = SavedRun(options.command, done, settings.of_run(options))
@@ -188,7 +189,7 @@ def bench(options: argparse.Namespace) -> bool:
 def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) -> bool:
     """Print how two saved runs differ. Could they be compared, with no trial newly failing?"""
     if page:
-        judge.check_output(page, "a report", report.is_report, paths)
+        saving.check_output(page, "a report", report.is_report, paths)
     old, new = map(results.load, paths)
     paired = pairing.pair(old.results, new.results).narrowed(only)
     if only.pattern and not any(paired):
@@ -200,7 +201,7 @@ def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) ->
     verdict = compare.verdict(paired, names, settings.have_one_limit(old, new))
     judge.say(*compare.table(paired), "", *findings, verdict)  # A terminal shows the end.
     if page:
-        judge.write_whole(page, report.build(paired, [verdict, *findings], names))
+        saving.write_whole(page, report.build(paired, [verdict, *findings], names))
     return bool(paired.solved()) and not paired.broken()
 
 

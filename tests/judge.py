@@ -17,7 +17,6 @@ import os
 import queue
 import re
 import shlex
-import shutil
 import signal
 import subprocess
 import sys
@@ -27,7 +26,7 @@ import time
 from contextlib import ExitStack, contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
-from typing import IO, Callable, Iterable, Iterator, NamedTuple, Sequence, Tuple
+from typing import IO, Callable, Iterator, NamedTuple, Sequence, Tuple
 
 __all__ = ["main"]
 
@@ -37,8 +36,6 @@ MAX_OUTPUT = 1 << 28  # bytes; far beyond any sensible plan, well short of a ful
 LOCAL_MODES = 3  # their place among a terminal's attributes
 POLL = 0.01  # seconds between two looks at a running program
 PATIENCE = 5.0  # seconds that ending a program may take
-TICK = 1.0  # seconds between two words about the wait, on a terminal
-LONGEST_TAIL = 48  # characters of a program's unfinished line that leave room for those words
 STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"  # Each system has some.
 STEPS = {"N": (0, -1), "E": (1, 0), "S": (0, 1), "W": (-1, 0)}
 FLOOD_ORDER = "NWES"  # in which the organisers' judge tries a cell's neighbours
@@ -165,21 +162,43 @@ def show_score(value: Fraction) -> str:
     return f"{'-' if value < 0 else ''}{whole}.{cents:02}"
 
 
+def their_acorns(data: bytes, size: int) -> int:
+    """Read a yard's file as the organisers' judge does, and return its count of acorns.
+
+    That judge takes the second word of each of the first three lines as a number. Every later line
+    that is not empty is a row, with one character to a cell.
+    """
+    try:
+        lines = re.split("\r\n?|\n", data.decode())
+        their_size, acorns, _ = (int(line.split()[1]) for line in lines[:HEADER])
+    except (ValueError, IndexError):
+        example = "'size 3', 'acorns 3', 'piles 2'"
+        raise JudgeError(f"no score: it needs a header of three lines, as in {example}") from None
+    for number, line in enumerate(lines[HEADER:], HEADER + 1):
+        if mark := re.search("[^.@0-9]", line):
+            raise JudgeError(f"no score: it takes {mark[0]!a} in line {number} for a cell")
+    widths = [len(line) for line in lines[HEADER:] if line]
+    if their_size != size or widths != [size] * size:
+        yard = f"size {their_size} and {len(widths)} rows"
+        raise JudgeError(f"another score, or none: it reads a yard of {yard}")
+    return acorns
+
+
 def their_verdict(data: bytes, state: State, found: Tally) -> str:
-    """Return what the organisers' judge makes of a run, with the reason; "" if it agrees."""
-    header = re.match(rb"[^\s\d]+ +\d+ *\r?\n[^\s\d]+ +(\d+) *\r?\n[^\s\d]+ +\d+ *\r?\n", data)
+    """Return the score that the organisers' judge gives a run, and why, if ours is another."""
+    try:
+        acorns = their_acorns(data, state.size)
+    except JudgeError as error:
+        return str(error)
     if found.depth > DEEPEST_FLOOD:
         return f"no score: its recursion fails on a pile deeper than {DEEPEST_FLOOD}"
-    if not header:
-        return "no score: it needs a header of three lines, as in 'size 3', 'acorns 3', 'piles 2'"
     if not found.piles:
         return "no score: it divides by zero when there is no pile"
 
-    acorns = int(header[1])
     free = state.wasted - state.bumps
     theirs = int(tidiness(acorns, state.size, found.piles) - (state.operations - free))
     if theirs == int(found.score):
-        return ""
+        return str(theirs)
     reasons = {
         "a pick or drop with no effect is free": free > 0,
         "a held acorn does not halve the score": state.holding,
@@ -314,6 +333,7 @@ class Run(NamedTuple):
     errors: str
     seconds: float
     fault: str
+    has_crashed: bool  # Did it end by itself, with a fault?
 
 
 def type_in(keyboard: int, data: bytes) -> None:
@@ -321,56 +341,28 @@ def type_in(keyboard: int, data: bytes) -> None:
         pipe.write(data)
 
 
-class Echo:
-    """Copies a program's stderr to ours. On a terminal, the wait is shown after its last words.
+def echo_to_stderr(chunks: queue.SimpleQueue[bytes]) -> None:
+    """Copy a program's stderr to ours, until an empty chunk comes.
 
-    It runs aside, so that a paused or slow terminal holds up neither the program nor its clock.
+    This runs aside, so that a paused or slow terminal holds up neither the program nor its clock.
     """
-
-    def __init__(self, limit: float) -> None:
-        self.limit = limit
-        self.chunks: queue.SimpleQueue[bytes] = queue.SimpleQueue()  # An empty one ends them.
-        self.tail = ""  # the end of what the program has written on the cursor's line
-        self.note = ""  # what we have written after that
-
-    def run(self) -> None:
-        began = time.monotonic()
-        while True:
-            with suppress(queue.Empty):
-                chunk = self.chunks.get(timeout=TICK)
-                self.show(chunk.decode(errors="replace"))
-                if not chunk:
-                    return
-            self.tick(time.monotonic() - began)
-
-    def show(self, text: str) -> None:
-        """Take back our note, and go on with the program's text."""
-        self.annotate("")
-        write(sys.stderr, text)
-        self.tail = re.split("[\r\n]", (self.tail + text)[-LONGEST_TAIL:])[-1]
-
-    def tick(self, seconds: float) -> None:
-        if seconds >= TICK and is_watched() and len(self.tail) < LONGEST_TAIL:
-            self.annotate(f"[waiting, {seconds:.0f} s of {self.limit:g}]")
-
-    def annotate(self, note: str) -> None:
-        if note or self.note:
-            blanks = " " * len(self.note)
-            write(sys.stderr, f"\r{self.tail}{blanks}\r{self.tail}{note}")
-            self.note = note
+    if is_watched():
+        complain("judge: waiting for the program's answer")
+    while chunk := chunks.get():
+        write(sys.stderr, chunk.decode(errors="replace"))
 
 
 def is_watched() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
-def record(screen: int, file: IO[bytes], echo: Echo | None) -> None:
+def record(screen: int, file: IO[bytes], echo: queue.SimpleQueue[bytes] | None) -> None:
     """Copy a stream into a file until it ends, and on request to our own stderr."""
     with suppress(OSError, ValueError), open(screen, "rb", buffering=0) as stream:
         while chunk := stream.read(1 << 16):
             os.write(file.fileno(), chunk)
             if echo:
-                echo.chunks.put(chunk)
+                echo.put(chunk)
 
 
 def open_terminal() -> tuple[int, int]:
@@ -400,7 +392,7 @@ def launch(command: Sequence[str], streams: list[int]) -> subprocess.Popen[bytes
             command, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True
         )
     except OSError as error:
-        raise JudgeError(f"cannot run {command[0]}: {error.strerror}{hint(command)}") from None
+        raise JudgeError(f"cannot run {command[0]}: {error.strerror}") from None
     finally:
         for stream in set(streams):
             os.close(stream)
@@ -409,16 +401,6 @@ def launch(command: Sequence[str], streams: list[int]) -> subprocess.Popen[bytes
 def typed(words: Sequence[str]) -> str:
     """Return a command as one would type it on this system, with its words quoted."""
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
-
-
-def hint(command: Sequence[str]) -> str:
-    """Return what to type instead of a command that cannot run, if the slip is a common one."""
-    words = command[0].split()
-    if len(words) > 1 and shutil.which(words[0]):
-        return f"; leave out the quotes: {typed([*words, *command[1:]])}"
-    if command[0].endswith(".py"):
-        return f"; name the interpreter too: {typed(['python3', *command])}"
-    return ""
 
 
 def supervise(process: subprocess.Popen[bytes], files: list[IO[bytes]], limit: float) -> str:
@@ -465,40 +447,19 @@ def heed_stop_signals() -> None:
         signal.signal(number, signal.default_int_handler)
 
 
-def tie_to_us(process: subprocess.Popen[bytes]) -> Callable[[], None]:
-    """Return a function that ends a process and everything that it starts."""
-    if sys.platform != "win32":
-        return lambda: os.killpg(process.pid, signal.SIGKILL)
-    # Windows ends all that is in such a job once its handle is closed, even by our own death.
-    import ctypes
-    from ctypes.wintypes import HANDLE
-
-    kernel = ctypes.WinDLL("kernel32")
-    kernel.CreateJobObjectW.restype = kernel.OpenProcess.restype = HANDLE
-    job = HANDLE(kernel.CreateJobObjectW(None, None))
-    extended_limits = 9  # the kind of setting
-    words = 36 if sys.maxsize > 1 << 32 else 28  # its size, with 64-bit and with 32-bit pointers
-    limits = (ctypes.c_uint32 * words)()
-    limits[4] = 0x2000  # its flags: JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
-    kernel.SetInformationJobObject(job, extended_limits, limits, ctypes.sizeof(limits))
-    set_quota_and_terminate = 0x0101  # the rights that joining a job takes
-    member = HANDLE(kernel.OpenProcess(set_quota_and_terminate, False, process.pid))
-    is_tied = kernel.AssignProcessToJobObject(job, member)
-    kernel.CloseHandle(member)
-
-    def end() -> None:
-        if not is_tied:
-            command = ["taskkill", "/f", "/t", "/pid", str(process.pid)]
-            subprocess.run(command, capture_output=True, timeout=PATIENCE)
-        kernel.CloseHandle(job)
-
-    return end
+def end_family(process: subprocess.Popen[bytes]) -> None:
+    """End a process and everything that it has started."""
+    if sys.platform == "win32":
+        command = ["taskkill", "/f", "/t", "/pid", str(process.pid)]
+        subprocess.run(command, capture_output=True, timeout=PATIENCE)
+    else:
+        os.killpg(process.pid, signal.SIGKILL)
 
 
-def stop(process: subprocess.Popen[bytes], end_all: Callable[[], None]) -> None:
-    """End a process and everything that it started. It never waits for long."""
+def stop(process: subprocess.Popen[bytes]) -> None:
+    """End a program, and collect it. This never waits for long."""
     with signals_held():
-        for step in end_all, process.kill, lambda: process.wait(PATIENCE):
+        for step in lambda: end_family(process), process.kill, lambda: process.wait(PATIENCE):
             with suppress(OSError, subprocess.TimeoutExpired):
                 step()
 
@@ -538,11 +499,11 @@ def run(
         output = cleanup.enter_context(tempfile.TemporaryFile())
         errors = cleanup.enter_context(tempfile.TemporaryFile())
         wiring = wire(console, output, errors, echo)
-        shown = Echo(limit) if echo else None
-        if shown:
-            cleanup.callback(background(shown.run).join)
-            cleanup.callback(shown.chunks.put, b"")
-        copy = shown if wiring.tape is errors else None
+        chunks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        if echo:
+            cleanup.callback(background(echo_to_stderr, chunks).join)
+            cleanup.callback(chunks.put, b"")
+        copy = chunks if echo and wiring.tape is errors else None
         recorder = background(record, wiring.screen, wiring.tape, copy)
         if console != "pipe":
             cleanup.callback(os.close, os.dup(wiring.keyboard))
@@ -551,11 +512,12 @@ def run(
         with ExitStack() as running:
             with signals_held():
                 process = launch(command, wiring.streams)
-                running.callback(stop, process, tie_to_us(process))
+                running.callback(stop, process)
             fault = supervise(process, [output, errors], limit)
             seconds = time.monotonic() - began
+            has_crashed = bool(process.returncode)
         recorder.join(1)
-        return Run(contents(output), contents(errors), seconds, fault)
+        return Run(contents(output), contents(errors), seconds, fault, has_crashed)
 
 
 # Printing, to a reader who may have left
@@ -591,75 +553,54 @@ def complain(line: str) -> None:
     write(sys.stderr, f"{line}\n")
 
 
-# Writing a file without losing one
+# Pictures, for which the judge needs the other tools
 
-HEAD = 1024  # bytes that tell a file's kind
-RETRY_PAUSES = 0.05, 0.1, 0.2, 0.4, 0.8  # seconds, while another program holds a file open
-
-
-def check_output(
-    path: Path, kind: str, is_kind: Callable[[bytes], bool], inputs: Iterable[str | Path]
-) -> None:
-    """Refuse to write over an input, or over a file whose contents are of another kind."""
-    if not path.parent.is_dir():
-        raise JudgeError(f"cannot write {path}: no such folder")
-    if path.is_dir():
-        raise JudgeError(f"cannot write {path}: it is a folder")
-    if not path.is_file():
-        return
-    for name in inputs:
-        if os.path.exists(name) and path.samefile(name):
-            raise JudgeError(f"will not replace {path}: it is an input of this run")
-    try:
-        old = path.read_bytes()
-    except OSError as error:
-        raise JudgeError(
-            f"will not replace {path}, which cannot be read: {error.strerror}"
-        ) from None
-    if old and not is_kind(old):
-        raise JudgeError(f"will not replace {path}: it is not {kind}; choose another name")
-
-
-def write_whole(path: Path, text: str) -> None:
-    """Replace a file in one step, so that it is never found half written."""
-    try:
-        if path.exists() and not path.is_file():  # such as /dev/stdout
-            path.write_text(text, encoding="utf-8")
-        else:
-            replace_file(Path(os.path.realpath(path)), text)
-    except OSError as error:
-        raise JudgeError(f"cannot write {path}: {error.strerror}") from None
-
-
-def replace_file(path: Path, text: str) -> None:
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        for pause in RETRY_PAUSES:
-            with suppress(PermissionError):  # On Windows, a scanner or a viewer may have it open.
-                draft.replace(path)
-                return
-            time.sleep(pause)
-        draft.replace(path)
-    finally:
-        if draft.exists():
-            draft.unlink()
+PAGE_ENDINGS = ".html", ".htm"
 
 
 def is_picture(old: bytes) -> bool:
     """Did --picture write this? A page or a drawing from elsewhere is somebody's work."""
-    head = old[:HEAD]
-    is_drawing = head.startswith(b"<svg") and b"<title>Before: " in head
-    is_player = head.startswith(b"<!doctype html>") and b'type="application/json" id="run"' in old
+    is_drawing = old.startswith(b"<svg") and b"<title>Before: " in old
+    is_player = old.startswith(b"<!doctype html>") and b'type="application/json" id="run"' in old
     return is_drawing or is_player
 
 
-# The command line
+def caption(state: State) -> str:
+    piles, _, score = tally(state)
+    noun = "pile" if piles == 1 else "piles"
+    return f"{piles} {noun}, score {show_score(score)}"
 
-PAGE_ENDINGS = ".html", ".htm"
+
+def illustrator(path: Path, inputs: list[str]) -> Callable[[str, State, str], None]:
+    """Check that a picture can be saved. Return what saves it, given a title, a yard and an output.
+
+    The picture is a page that replays the run if the path ends in .html, and else an SVG drawing.
+    """
+    try:
+        import picture
+        import saving
+        from player import page
+    except ImportError:
+        raise JudgeError("--picture needs picture.py, saving.py and player/ beside it") from None
+    saving.check_output(path, "a picture from this judge", is_picture, inputs)
+    if path.suffix.lower() not in (*PAGE_ENDINGS, ".svg", ""):  # /dev/stdout has no ending.
+        raise JudgeError(f"--picture writes .html or .svg, not {path.suffix}")
+
+    def illustrate(title: str, before: State, output: str) -> None:
+        if path.suffix.lower() in PAGE_ENDINGS:
+            commands = commands_in(output)
+            text = page.build(title, before.size, before.acorns, before.squirrel, commands)
+        else:
+            trail = [before.squirrel]
+            after = replay(before, output, trail)
+            captions = [caption(before), f"{caption(after)}, {after.operations} operations"]
+            text = picture.draw(before.size, before.acorns, after.acorns, trail, captions)
+        saving.write_whole(path, text)
+
+    return illustrate
+
+
+# The command line
 
 
 def report(data: bytes, before: State, after: State, seconds: float) -> str:
@@ -684,32 +625,9 @@ def report(data: bytes, before: State, after: State, seconds: float) -> str:
     ]
     lines = [f"{name + ':':13} {value}" for name, value in rows]
     verdict = their_verdict(data, after, last)
-    if verdict:
+    if verdict != str(int(last.score)):
         lines.append(f"the organisers' judge would give {verdict}")
     return "\n".join(lines)
-
-
-def caption(state: State) -> str:
-    piles, _, score = tally(state)
-    noun = "pile" if piles == 1 else "piles"
-    return f"{piles} {noun}, score {show_score(score)}"
-
-
-def illustrate(path: Path, name: str, before: State, output: str) -> str:
-    """Return a page that replays the run if the path ends in .html, else an SVG drawing."""
-    try:
-        if path.suffix.lower() in PAGE_ENDINGS:
-            from player import page
-
-            commands = commands_in(output)
-            return page.build(name, before.size, before.acorns, before.squirrel, commands)
-        import picture
-    except ImportError:
-        raise JudgeError("--picture needs picture.py and player/ in the judge's folder") from None
-    trail = [before.squirrel]
-    after = replay(before, output, trail)
-    captions = [caption(before), f"{caption(after)}, {after.operations} operations"]
-    return picture.draw(before.size, before.acorns, after.acorns, trail, captions)
 
 
 def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -726,10 +644,7 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     if not options.command:
         parser.error("no command to judge; try: judge.py nuts.dat python3 prog.py")
     if options.command[0].startswith("-"):
-        words = 2 if options.command[0] in ("--picture", "--time-limit") else 1
-        slip = options.command[:words]
-        line = typed(["judge.py", *slip, str(options.yard), *options.command[words:]])
-        parser.error(f"the judge's options go before the yard: {line}")
+        parser.error(f"{options.command[0]} is no command; the judge's options go before the yard")
     if not options.time_limit > 0:
         parser.error("--time-limit must be above 0")
     return options
@@ -738,11 +653,7 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
 def judge(options: argparse.Namespace) -> None:
     """Run the program, and print its score."""
     if options.picture:
-        inputs = [options.yard, *options.command]
-        check_output(options.picture, "a picture from this judge", is_picture, inputs)
-        ending = options.picture.suffix
-        if ending.lower() not in (*PAGE_ENDINGS, ".svg", ""):  # /dev/stdout has none.
-            raise JudgeError(f"--picture writes .html or .svg, not {ending}")
+        illustrate = illustrator(options.picture, [options.yard, *options.command])
     else:
         check_stdout()
     data, before = load(options.yard)
@@ -750,6 +661,10 @@ def judge(options: argparse.Namespace) -> None:
     if options.console:
         console = "terminal"
     result = run(options.command, data, options.time_limit, console, echo=True)
+    if result.has_crashed:
+        after = replay(before, result.output)
+        theirs = their_verdict(data, after, tally(after))
+        raise JudgeError(f"{result.fault}; the organisers' judge ignores that, and gives {theirs}")
     if result.fault:
         raise JudgeError(result.fault)
     capitals = commands_in(result.errors)
@@ -758,15 +673,14 @@ def judge(options: argparse.Namespace) -> None:
         complain(f"judge: warning: {warning}")
     say(report(data, before, replay(before, result.output), result.seconds))
     if options.picture:
-        name = f"{options.yard.name}: {typed(options.command)}"
-        write_whole(options.picture, illustrate(options.picture, name, before, result.output))
+        illustrate(f"{options.yard.name}: {typed(options.command)}", before, result.output)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Judge one run, and return the exit status."""
     try:
         judge(parse_options(argv))
-    except JudgeError as error:
+    except (JudgeError, OSError) as error:
         complain(f"judge: {error}")
         return 1
     except KeyboardInterrupt:

@@ -16,6 +16,7 @@ from typing import Sequence
 import python_minifier
 
 import judge
+import saving
 
 __all__ = ["main"]
 
@@ -74,9 +75,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("copy", type=Path, help="the file to write")
     copy = parser.parse_args(argv).copy
     try:
-        judge.check_output(copy, "a small copy", is_copy, [PROG])
-        judge.write_whole(copy, minified(PROG.read_text()))
-    except judge.JudgeError as error:
+        saving.check_output(copy, "a small copy", is_copy, [PROG])
+        saving.write_whole(copy, minified(PROG.read_text()))
+    except OSError as error:
         judge.complain(f"minify: {error}")
         return 1
     judge.say(f"{copy}: {copy.stat().st_size} bytes")

@@ -5,7 +5,8 @@ from __future__ import annotations
 import tempfile
 from pathlib import Path
 
-from judge import JudgeError, complain, write_whole
+from judge import complain
+from saving import write_whole
 
 
 class Outbox:
@@ -16,7 +17,7 @@ class Outbox:
         self.waiting[path] = text
         try:
             write_whole(path, text)
-        except JudgeError:
+        except OSError:
             return
         del self.waiting[path]
 
@@ -26,7 +27,7 @@ class Outbox:
         for path, text in self.waiting.items():
             try:
                 write_whole(path, text)
-            except JudgeError as error:
+            except OSError as error:
                 are_in_place = False
                 complain(f"bench: {error}")
                 spare = Path(tempfile.mkdtemp(prefix="nut-bench-"), path.name)

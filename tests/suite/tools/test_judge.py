@@ -108,6 +108,14 @@ def test_the_report_has_every_figure(yard, capsys):
         (PAIR, "EP", "25: a held acorn does not halve the score"),
         (PAIR.replace(b"acorns 3", b"acorns 5"), "EPSD", "86: it takes the header's count"),
         (THREE, "", "no score: it needs a header"),
+        (PAIR.replace(b"size ", b"size\t"), "EPSD", ""),
+        (b"  size 3\n  acorns 3 in all\n  piles 2\n\n@2.\n...\n\n.1.", "EPSD", ""),
+        (PAIR.decode().encode("utf-16"), "EPSD", "no score: it needs a header"),
+        (PAIR.replace(b"@2.", b"@ 2 ."), "EPSD", "no score: it takes ' ' in line 4 for a cell"),
+        (PAIR.replace(b".1.", b".,1,."), "EPSD", "no score: it takes ',' in line 6"),
+        (PAIR.replace(b"...", "…".encode()), "EPSD", "no score: it takes '\\u2026' in line 5"),
+        (b"Yard 7\n" + PAIR, "EPSD", "no score: it takes 'p' in line 4"),
+        (PAIR + b"1..\n", "EPSD", "another score, or none: it reads a yard of size 3 and 4 rows"),
         (b"size 2\nacorns 1\npiles 1\n@1\n..\n", "EP", "no score: it divides by zero"),
     ],
 )
@@ -121,7 +129,8 @@ def test_the_organisers_other_score_gets_a_line(data, commands, verdict):
 def test_a_pile_deeper_than_996_gets_no_score_from_them(length, is_scored):
     line = judge.State(1000, {(x, 0): 1 for x in range(length)}, (0, 1))
     header = b"size 1000\nacorns %d\npiles 1\n" % length
-    verdict = judge.their_verdict(header, line, judge.tally(line))
+    rows = (b"." * 1000 + b"\n") * 1000
+    verdict = judge.their_verdict(header + rows, line, judge.tally(line))
     assert verdict.startswith("no score: its recursion") != is_scored
 
 
@@ -144,8 +153,7 @@ def test_failures_get_a_plain_message(yard, capsys):
     for arguments, cause in [
         ([yard, sys.executable, "-c", "exit(3)"], "crashed with exit status 3"),
         ([yard, "no-such-program"], "cannot run no-such-program"),
-        ([yard, "prog.py", "--seed", "1"], "name the interpreter too: python3 prog.py --seed 1"),
-        ([yard, f"{sys.executable} prog.py"], f"leave out the quotes: {sys.executable} prog.py"),
+        ([yard, "prog.py", "--seed", "1"], "cannot run prog.py"),
         (["no-such.dat", sys.executable], "cannot read no-such.dat"),
     ]:
         assert judge.main(arguments) == 1
@@ -153,10 +161,16 @@ def test_failures_get_a_plain_message(yard, capsys):
         assert out == "" and cause in err and err.count("\n") == 1
 
 
-def test_an_option_after_the_yard_is_put_right(capsys):
+def test_an_option_after_the_yard_is_named(capsys):
     with pytest.raises(SystemExit):
         judge.main(["nuts.dat", "--picture", "x.html", "python3", "prog.py"])
-    assert "judge.py --picture x.html nuts.dat python3 prog.py" in capsys.readouterr().err
+    assert "--picture is no command; the judge's options go before" in capsys.readouterr().err
+
+
+def test_a_plan_from_a_program_that_crashes_still_gets_the_organisers_score(yard, capsys):
+    assert judge.main([yard, sys.executable, "-c", "print('EPSD'); exit(1)"]) == 1
+    told = capsys.readouterr().err
+    assert told.endswith("exit status 1; the organisers' judge ignores that, and gives 50\n")
 
 
 @posix_only
@@ -223,36 +237,13 @@ def test_the_contests_line_works_with_three_files_alone(tmp_path):
     assert result.returncode == 1 and "needs picture.py" in result.stderr
 
 
-@pytest.mark.parametrize("is_terminal", [True, False])
-def test_the_wait_is_shown_on_a_terminal_after_the_programs_own_words(
-    is_terminal, capsys, monkeypatch
-):
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
-    echo = judge.Echo(60)
-    echo.show("first\n3 s ")
-    for seconds in 0.5, 4.1:
-        echo.tick(seconds)
-    echo.show("done")
-    note = "[waiting, 4 s of 60]"
-    between = f"\r3 s \r3 s {note}\r3 s {' ' * len(note)}\r3 s " if is_terminal else ""
-    assert capsys.readouterr().err == f"first\n3 s {between}done"
-
-
 @posix_only
 def test_a_silent_program_is_seen_to_be_waited_for(yard, monkeypatch):
     screen, terminal = os.openpty()
-    monkeypatch.setattr(judge, "TICK", 0.02)
     with open(screen, "rb", buffering=0) as shown, open(terminal, "w") as stderr:
         monkeypatch.setattr(sys, "stderr", stderr)
-        assert judge.main([yard, "sleep", "0.3"]) == 0
-        assert b"[waiting, 0 s of 60]" in shown.read(1 << 16)
-
-
-def test_the_echo_keeps_only_the_end_of_a_long_line(capsys):
-    echo = judge.Echo(60)
-    for _ in range(3):
-        echo.show("x" * 1000)
-    assert capsys.readouterr().err == "x" * 3000 and len(echo.tail) == judge.LONGEST_TAIL
+        assert judge.main([yard, "true"]) == 0
+        assert b"waiting for the program's answer" in shown.read(1 << 16)
 
 
 @posix_only
@@ -263,7 +254,7 @@ def test_a_paused_terminal_does_not_stop_the_clock(yard, tmp_path):
     screen, terminal = os.openpty()
     termios.tcflow(terminal, termios.TCOOFF)
     program = ["sh", "-c", 'echo hello >&2; echo $$ > "$0"; exec sleep 99', note]
-    script = "import judge, sys; judge.TICK = 0.01; sys.exit(judge.main())"
+    script = "import judge, sys; sys.exit(judge.main())"
     command = [sys.executable, "-c", script, "--time-limit", "0.5", yard, *program]
     with start(command, "", stderr=terminal, cwd=TOOLS) as process:
         try:

@@ -79,16 +79,10 @@ def test_under_nohup_a_closed_terminal_changes_nothing(folder):
         process.terminate()
 
 
-@pytest.mark.skipif(os.name != "nt", reason="only Windows ends a job with its owner")
-def test_on_windows_even_a_killed_judge_leaves_no_solver(folder):
-    with busy("judge", folder) as process:
-        process.kill()
-        assert process.wait(30) != 0
-
-
-def test_the_judge_never_waits_for_good():
+def test_the_judge_never_waits_for_good(monkeypatch):
     process = mock.Mock(**{"wait.side_effect": subprocess.TimeoutExpired("solver", 5)})
-    judge.stop(process, mock.Mock(side_effect=OSError))
+    monkeypatch.setattr(judge, "end_family", mock.Mock(side_effect=OSError))
+    judge.stop(process)
     assert process.mock_calls == [mock.call.kill(), mock.call.wait(judge.PATIENCE)]
 
 

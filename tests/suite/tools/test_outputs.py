@@ -124,14 +124,22 @@ def held_open(monkeypatch):
 
         refusals = iter([True] * times)
         monkeypatch.setattr(Path, "replace", replace)
-        monkeypatch.setattr(judge, "RETRY_PAUSES", [0] * len(judge.RETRY_PAUSES))
 
     return held_open
 
 
-def test_a_file_that_is_open_for_a_moment_is_replaced_all_the_same(held_open):
-    held_open(3)
-    assert draw("run.svg") == 0 and b"4 operations" in files()["run.svg"]
+def test_a_run_whose_file_is_open_for_a_moment_is_saved_all_the_same(held_open, folder):
+    held_open(1)
+    assert save("run.json", printing("EPSD")) == 0
+    assert results.load(folder / "run.json").results[0].operations == 4
+
+
+def test_a_picture_that_cannot_be_replaced_stays_whole_and_the_cause_is_named(held_open, capsys):
+    assert draw("run.svg", "NEPSD") == 0
+    before = files()
+    held_open(1)
+    assert draw("run.svg") == 1 and files() == before
+    assert capsys.readouterr().err == "judge: cannot write run.svg: Access is denied\n"
 
 
 def test_a_run_outlasts_a_file_that_stays_open_and_its_results_are_kept(held_open, capsys):
