@@ -29,6 +29,7 @@ __all__ = ["main"]
 SOLVER = [sys.executable, str(Path(__file__).resolve().parents[1] / "prog.py")]
 LEEWAY = 10.0  # seconds that a solver may take beyond a time limit that fills the minute
 CORE_VISITS = 1_000_000  # about what one core gets done on the contest's yard in the default time
+FOR_COMPARING = "compare", "only", "report"  # The other options are for running a solver.
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -56,10 +57,6 @@ def make_parser() -> argparse.ArgumentParser:
     option("--json", type=Path, metavar="FILE.json", help="save the results after every trial")
     option("--report", type=Path, metavar="FILE.html", help="with --compare: write a page too")
     option("command", nargs="*", default=SOLVER, help="the solver, after --; default: prog.py")
-    # These abbreviations of --pairs are older than --parallel.
-    option("--p", "--pa", action="store_const", const=2, dest="parallel", help=argparse.SUPPRESS)
-    # And these of --compare are older than --contest and --cores.
-    source("--c", "--co", type=Path, nargs=2, dest="compare", help=argparse.SUPPRESS)
     return parser
 
 
@@ -77,27 +74,13 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--time-limit must be 0 or more")
     if options.report and not options.compare:
         parser.error("--report needs two saved runs: --compare OLD.json NEW.json")
-    if options.compare and (needless := options_for_running(options)):
-        parser.error(f"--compare runs no solver, so it has no use for {', '.join(needless)}")
+    for name, value in vars(options).items():
+        if options.compare and name not in FOR_COMPARING and value != parser.get_default(name):
+            what = " ".join(options.command) if name == "command" else "--" + name.replace("_", "-")
+            parser.error(f"--compare runs no solver, so it has no use for {what}")
     if options.cores and options.iterations is None:
         options.iterations = options.cores * CORE_VISITS
     return options
-
-
-def options_for_running(options: argparse.Namespace) -> list[str]:
-    """Return what was given that only a run can use."""
-    given = {
-        "--seeds": options.seeds is not None,
-        "--time-limit": options.time_limit is not None,
-        "--iterations": options.iterations is not None,
-        "--cores": options.cores is not None,
-        "--any-depth": options.any_depth,
-        "--parallel or --pairs": options.parallel is not None,
-        "--save": options.save,
-        "--json": options.json is not None,
-        f"the words '{' '.join(options.command)}'": options.command != SOLVER,
-    }
-    return [name for name, is_given in given.items() if is_given]
 
 
 def solver_flags(options: argparse.Namespace) -> list[str]:
@@ -118,22 +101,18 @@ def plan_trials(options: argparse.Namespace) -> list[Trial]:
     """Return a trial for each yard and seed."""
     chosen = [make for option, make in cases.SETS.items() if getattr(options, option)]
     yards = chosen[0]() if chosen else cases.in_files(options.yards or [cases.YARDS])
-    plain = [*options.command, *solver_flags(options)]
-    command = (
-        [*options.command, "--jobs", "1", *solver_flags(options)] if options.parallel else plain
-    )
+    jobs = ["--jobs", "1"] if options.parallel else []
+    command = [*options.command, *jobs, *solver_flags(options)]
     limit = judge.MINUTE if options.iterations is None else math.inf
     if options.time_limit is not None:
         limit = max(judge.MINUTE, options.time_limit + LEEWAY)
     matching = [case for case in yards if options.only.search(case.name)]
     if not matching:
-        elsewhere = " or ".join(cases.where_to_find(options.only)) if options.only.pattern else ""
-        raise judge.JudgeError("no yard matches" + (elsewhere and f" here; try {elsewhere}"))
+        raise judge.JudgeError("no yard matches; --help lists the other sets of yards")
     trials = []
     for seed in range(options.seeds or 1):
         seeded = [*command, "--seed", str(seed)] if options.seeds else command
-        spare = None if seeded == plain else plain
-        trials += [Trial(case, seed, seeded, limit, options.time_limit, spare) for case in matching]
+        trials += [Trial(case, seed, seeded, limit, options.time_limit) for case in matching]
     return trials
 
 
@@ -198,10 +177,10 @@ def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) ->
     if names[0] == names[1]:
         names = [str(path) for path in paths]
     findings = list(compare.findings(old, new, paired))
-    verdict = compare.verdict(paired, names, settings.have_one_limit(old, new))
-    judge.say(*compare.table(paired), "", *findings, verdict)  # A terminal shows the end.
+    verdict = compare.verdict(paired, names)
+    judge.say(f"VERDICT: {verdict}", "", *compare.table(paired), "", *findings)
     if page:
-        saving.write_whole(page, report.build(paired, [verdict, *findings], names))
+        saving.write_whole(page, report.build(paired, verdict, findings, names))
     return bool(paired.solved()) and not paired.broken()
 
 

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import json
-import os
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 import generate
-from judge import JudgeError, typed
+from judge import JudgeError
 
 YARDS = Path(__file__).resolve().parents[1] / "yards"
 SCALE_SIZES = (100, 316, 1000)
@@ -73,15 +71,3 @@ def scale() -> list[Case]:
 
 
 SETS = {"contest": contest, "tiny": tiny, "small": small, "scale": scale}  # by their options
-
-
-def where_to_find(names: re.Pattern[str]) -> list[str]:
-    """Return the options that would choose some of our own yards whose names match."""
-    choices = {f"--{option}": make() for option, make in SETS.items()}
-    for folder in YARDS, YARDS / "large", YARDS / "thick", YARDS / "awkward":
-        is_below = Path.cwd() in folder.parents
-        place = os.path.relpath(folder) if is_below else str(folder)
-        choices[typed(["--yards", place])] = in_files([folder])
-    return [
-        option for option, yards in choices.items() if any(names.search(one.name) for one in yards)
-    ]

@@ -7,7 +7,6 @@ from itertools import product
 from random import Random
 from typing import Iterable, Iterator, Sequence
 
-from benchmark import settings
 from benchmark.pairing import Pairing, mean_change
 from benchmark.results import Result, SavedRun
 from benchmark.tables import cpu_total, row, signed, totals
@@ -16,8 +15,7 @@ SHUFFLES = 10_000
 DOUBT = 0.05  # a difference is beyond the noise if chance gives one as large less often than this
 LEAST_DOUBT = 0.001  # so many shuffles cannot measure a smaller chance
 FEWEST_PAIRS = 6  # with five, even a clean sweep happens by chance once in 16 times
-MORE_TIME = 1.1  # times the other run's processor time; less may be the machine's own noise
-START_UP_NOISE = 0.2  # seconds of processor time a trial, likewise
+MORE_TIME = 1.1  # Processor times that differ by a larger factor may explain a gain.
 ROUNDING = 1e-9
 ORDINALS = "first", "second"
 
@@ -39,22 +37,16 @@ def chance(changes: list[float]) -> float:
     return len([total for total in sums if abs(total) >= observed]) / len(swaps)
 
 
-def verdict(pairing: Pairing, names: Sequence[str], has_one_limit: bool) -> str:
-    """Return what newly fails, which of two named runs is better, and what time that took."""
+def verdict(pairing: Pairing, names: Sequence[str]) -> str:
+    """Return what newly fails, which of two named runs is better, and what time each took."""
     changes = [change for pairs in pairing.solved() for change in pairs.log_ratios()]
-    finding, better = by_operations(changes, names)
-    timing, slower = by_time(pairing, len(changes))
-    if better is not None and better == slower:
-        if has_one_limit:
-            finding = "No verdict: the runs had one time limit, but not the same processor time."
-            timing += " The machine was busy, or cores lay idle. Run both again on an idle one."
-        else:
-            timing += " So its gain was bought with time. Compare again at one --time-limit."
-    failing = pairing.broken() and f"Newly failing in the second run: {named(pairing.broken())}."
-    scores = by_score(pairing)
-    if scores and not changes:
-        finding = ""
-    return " ".join(filter(None, [failing or "", scores, finding, timing]))
+    failing = f"Newly failing in the second run: {named(pairing.broken())}."
+    sentences = [failing if pairing.broken() else "", by_score(pairing)]
+    if changes:
+        sentences += by_operations(changes, names), by_noise(changes), by_time(pairing)
+    else:
+        sentences.append("The two runs have no solved yard and seed in common.")
+    return " ".join(filter(None, sentences))
 
 
 def by_score(pairing: Pairing) -> str:
@@ -66,41 +58,37 @@ def by_score(pairing: Pairing) -> str:
     return f"By the contest's score, the first run has {old:.2f} and the second {new:.2f}."
 
 
-def by_time(pairing: Pairing, trials: int) -> tuple[str, int | None]:
-    """Return whether a run took clearly more processor time: in words, and as 0, 1 or None."""
+def by_operations(changes: list[float], names: Sequence[str]) -> str:
+    """Return which run takes fewer operations, and by how much."""
+    method = f"as a geometric mean over {len(changes)} pair{'s' if len(changes) > 1 else ''}"
+    if abs(sum(changes)) < ROUNDING:
+        return f"Both runs take equally many operations, {method}."
+    better = 1 if sum(changes) < 0 else 0
+    gain = -mean_change(changes if better else [-change for change in changes])
+    winner = f"The {ORDINALS[better]} run, {names[better]},"
+    return f"{winner} takes {gain:.2f}% fewer operations, {method}."
+
+
+def by_noise(changes: list[float]) -> str:
+    """Return whether the difference between two runs is more than chance would give."""
+    differing = [change for change in changes if change]  # Swapping a tie shows nothing.
+    if len(differing) < FEWEST_PAIRS:
+        count = f"it takes {FEWEST_PAIRS} pairs that differ, not {len(differing)}"
+        return f"That is too few to tell a gain from noise: {count}. Add --seeds or yards."
+    doubt = chance(differing)
+    shown = f"p < {LEAST_DOUBT}" if doubt < LEAST_DOUBT else f"p = {doubt:.3f}"
+    return f"That is {'beyond' if doubt < DOUBT else 'within'} the noise ({shown})."
+
+
+def by_time(pairing: Pairing) -> str:
+    """Return both runs' processor times. Nothing that we measure tells why they differ."""
     old = cpu_total([one for pairs in pairing.solved() for one in pairs.old])
     new = cpu_total([one for pairs in pairing.solved() for one in pairs.new])
-    if old is None or new is None:
-        return "The processor time of a run is unknown, and may explain a gain.", None
-    less, more = sorted([old, new])
-    if more <= MORE_TIME * less or more - less <= START_UP_NOISE * trials:
-        return "", None
-    slower = 1 if new > old else 0
-    seconds = f"{more:.1f} s of processor time against {less:.1f} s"
-    return f"The {ORDINALS[slower]} run took {seconds}.", slower
-
-
-def by_operations(changes: list[float], names: Sequence[str]) -> tuple[str, int | None]:
-    """Return which run has fewer operations, if the pairs can tell: in words, and as 0 or 1."""
-    if not changes:
-        return "No verdict: the two runs have no solved yard and seed in common.", None
-    noun = "pair" if len(changes) == 1 else "pairs"
-    opening = f"{signed(mean_change(changes))} operations over {len(changes)} {noun}"
-    differing = [change for change in changes if change]  # Swapping a tie shows nothing.
-    if not differing:
-        return f"{opening}: both runs have the same count in every pair.", None
-    if len(differing) < len(changes):
-        opening += f", {len(changes) - len(differing)} of them tied"
-    if len(differing) < FEWEST_PAIRS:
-        advice = f"That takes {FEWEST_PAIRS} that differ: run both with more --seeds or yards."
-        return f"{opening}: too few to tell a gain from noise. {advice}", None
-    doubt = chance(differing)
-    shown = f"(p < {LEAST_DOUBT})" if doubt < LEAST_DOUBT else f"(p = {doubt:.3f})"
-    if doubt >= DOUBT:
-        return f"{opening}: within the noise {shown}.", None
-    better = 1 if sum(differing) < 0 else 0
-    winner = f"the {ORDINALS[better]} run, {names[better]},"
-    return f"{opening}: {winner} is better beyond the noise {shown}.", better
+    first, second = ("unknown" if time is None else f"{time:.1f} s" for time in (old, new))
+    times = f"The processor time is {first} in the first run, and {second} in the second."
+    if old is None or new is None or max(old, new) > MORE_TIME * min(old, new):
+        return f"{times} The time may explain the gain."
+    return times
 
 
 def differences(old: SavedRun, new: SavedRun) -> Iterator[str]:
@@ -115,10 +103,8 @@ def differences(old: SavedRun, new: SavedRun) -> Iterator[str]:
             )
     if old.settings is None or new.settings is None:
         return
-    firsts = settings.in_effect(old.settings, old.command)
-    seconds = settings.in_effect(new.settings, new.command)
-    for name, first in firsts.items():
-        second = seconds.get(name, first)  # An older format may not record it.
+    for name, first in old.settings.items():
+        second = new.settings.get(name, first)  # An older format may not record it.
         if first != second:
             yield f"The setting '{name}' differs: {first} | {second}"
 

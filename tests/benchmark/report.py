@@ -34,12 +34,13 @@ def is_report(data: bytes) -> bool:
     return data.startswith(b"<!doctype html>") and b"Gaps are means over the seeds." in data
 
 
-def build(pairing: Pairing, findings: Sequence[str], names: Sequence[str]) -> str:
+def build(pairing: Pairing, verdict: str, findings: Sequence[str], names: Sequence[str]) -> str:
     """Return the page. The yards that changed most come first."""
     yards = sorted(pairing.solved(), key=lambda pairs: -abs(pairs.change()))
     meanings = zip(PALETTE[1:], ("cleared", "filled", "acorns that stay"))
     return Template((HERE / "report.html").read_text("utf-8")).substitute(
         title=escape(" against ".join(names)),
+        verdict=escape(verdict),
         findings="\n".join(f"<p>{escape(finding)}</p>" for finding in findings),
         legend=" ".join(f'<i style="background: {paint}"></i> {word}' for paint, word in meanings),
         yards="\n".join(section(pairs, names) for pairs in yards),

@@ -8,12 +8,8 @@ import os
 import platform
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
-
-from benchmark.results import SavedRun
 
 DEFAULT = "default"
-FLAGS = {"time limit": "--time-limit", "jobs": "--jobs", "iterations": "--iterations"}
 DIGEST_LENGTH = 12
 
 
@@ -41,22 +37,3 @@ def of_run(options: argparse.Namespace) -> dict[str, object]:
         "system": f"{platform.system()} {platform.machine()}",
         "python": platform.python_version(),
     }
-
-
-def in_effect(settings: dict[str, Any], command: list[str]) -> dict[str, Any]:
-    """Return saved settings, with the command's own flags where the benchmark gave none."""
-    words = [part for word in command for part in word.split("=", 1)]
-    values = dict(zip(words, words[1:]))
-    result = dict(settings)
-    for name, flag in FLAGS.items():
-        if result.get(name) == DEFAULT:
-            with suppress(KeyError, ValueError):
-                result[name] = int(values[flag]) if values[flag].isdigit() else float(values[flag])
-    return result
-
-
-def have_one_limit(*runs: SavedRun) -> bool:
-    """Were some runs limited by the clock alone, and given the same time and the same jobs?"""
-    used = [in_effect(run.settings or {}, run.command) for run in runs]
-    limits = {(one.get("time limit"), one.get("jobs")) for one in used}
-    return len(limits) == 1 and all(one.get("iterations") == DEFAULT for one in used)

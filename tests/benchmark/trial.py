@@ -21,7 +21,6 @@ MAX_SHALLOW_SIZE = 300  # wider yards are exempt from it
 WARNING = re.compile(r"nut-my-job: warning: ([^\r\n]*)")
 # After these the solver still answers, as it must under a judge, but not with its best.
 BROKEN = re.compile("the search stopped early|a plan failed its check|a worker failed with")
-OUR_OWN = re.compile(r"--(seed|jobs)\b")  # flags that we add, and that a rival may not know
 
 
 class Trial(NamedTuple):
@@ -30,7 +29,6 @@ class Trial(NamedTuple):
     command: list[str]
     limit: float  # seconds, after which the solver is ended
     promise: float | None = None  # the time limit that the solver is given, if any
-    plain: list[str] | None = None  # the command without our own flags, if it has any
 
 
 def flaw_of(end: judge.State, tally: judge.Tally) -> str:
@@ -77,18 +75,16 @@ def cpu_seconds() -> float | None:
 
 
 def keep_evidence(trial: Trial, data: bytes, run: judge.Run) -> str:
-    """Save a failed run's yard and output, and return how to find them and repeat it."""
+    """Save a failed run's yard and output, and return its last error and how to repeat it."""
     folder = Path(tempfile.mkdtemp(prefix="nut-bench-"))
     (folder / "yard.dat").write_bytes(data)
     (folder / "stdout.txt").write_text(run.output, "latin-1")
     (folder / "stderr.txt").write_text(run.errors, "latin-1")
     judging = [sys.executable, judge.__file__, "--time-limit", f"{trial.limit:g}"]
     judging.append(str(folder / "yard.dat"))
-    advice = f"\n  output: {folder}\n  repeat: {judge.typed([*judging, *trial.command])}"
-    python, *arguments = trial.command
-    if BROKEN.search(run.errors) and Path(python).name.startswith(("python", "pypy")):
-        advice += f"\n  traceback: {judge.typed([*judging, python, '-X', 'dev', *arguments])}"
-    return advice
+    last_words = [f"stderr: {line!a}" for line in run.errors.strip().splitlines()[-1:]]
+    lines = [*last_words, f"output: {folder}", f"repeat: {judge.typed([*judging, *trial.command])}"]
+    return "".join(f"\n  {line}" for line in lines)
 
 
 def digest(rows: list[str]) -> str:
@@ -103,28 +99,12 @@ def overrun(trial: Trial, seconds: float) -> float:
     return round(seconds - trial.promise, 2)
 
 
-def run_solver(trial: Trial, data: bytes) -> tuple[judge.Run, list[str]]:
-    """Return a run, and its warnings. A rival that objects to our own flags runs without them."""
-    run = judge.run(trial.command, data, trial.limit)
-    if run.fault and trial.plain and OUR_OWN.search(run.errors):
-        return judge.run(trial.plain, data, trial.limit), ["it ran without --seed and --jobs"]
-    return run, WARNING.findall(run.errors)
-
-
-def is_only_greedy(trial: Trial, data: bytes, run: judge.Run) -> bool:
-    """Has a copy of our solver had time to search, and printed the plan for no time at all?"""
-    sources = [Path(word).read_bytes() for word in trial.command[1:] if os.path.isfile(word)]
-    if trial.promise == 0 or b"nut-my-job: " not in b"".join(sources):
-        return False
-    return judge.run([*trial.command, "--time-limit", "0"], data, trial.limit).output == run.output
-
-
 def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
     """Return a trial's result and the solver's commands. A failure still tells its yard."""
     rows = judge.read_rows(data)
     result = Result(trial.case.name, trial.seed, size=len(rows), digest=digest(rows))
     try:
-        run, warnings = run_solver(trial, data)
+        run = judge.run(trial.command, data, trial.limit)
         start = judge.start_state(rows)  # Only now: a child's peak memory starts from its parent's.
         end = judge.replay(start, run.output)
         tally = judge.tally(end)
@@ -145,10 +125,9 @@ def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
         depth=tally.depth,
         cpu_seconds=cpu_seconds(),
         pile=thumbnail(start, end),
+        warnings="\n".join(WARNING.findall(run.errors)),
     )
-    if end.operations > (best or 0) and is_only_greedy(trial, data, run):
-        warnings.append("it gained nothing on the greedy plan, so its search may not have run")
-    return result._replace(warnings="\n".join(warnings)), judge.commands_in(run.output)
+    return result, judge.commands_in(run.output)
 
 
 def fault_of(

@@ -88,7 +88,7 @@ def test_a_failure_keeps_its_output_and_can_be_repeated(ending, fault, folder, c
     assert fault in run(shlex.split(re.search("repeat: (.*)", out)[1])).stderr
 
 
-@pytest.mark.parametrize("option", [["--parallel", "3"], ["--pa"]])
+@pytest.mark.parametrize("option", [["--parallel", "3"], ["--pairs"]])
 def test_so_many_trials_run_at_once(option, folder):
     count = int(option[1]) if option[1:] else 2
     meets_the_others = (
@@ -102,20 +102,20 @@ def test_so_many_trials_run_at_once(option, folder):
     assert bench.main(["--yards", str(folder), "--seeds", str(count), *option, "--", *command]) == 0
 
 
-def test_a_rival_that_knows_no_seed_or_jobs_runs_without_them(folder, capsys):
+def test_a_rival_that_knows_no_seed_or_jobs_fails_with_its_own_error(folder, capsys):
     rival = "import argparse; argparse.ArgumentParser().parse_args(); print('EPSD')"
     options = ["--yards", str(folder), "--seeds", "1", "--pairs"]
-    assert bench.main([*options, "--", sys.executable, "-c", rival]) == 0
-    assert "warning: it ran without --seed and --jobs" in capsys.readouterr().out
+    assert bench.main([*options, "--", sys.executable, "-c", rival]) == 1
+    assert "unrecognized arguments: --jobs 1 --seed 0" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("iterations, is_said", [("0", True), ("300", False)])
-def test_a_trial_that_gains_nothing_on_the_greedy_plan_is_said_to(iterations, is_said, folder):
+@pytest.mark.parametrize("limit, is_said", [("0.001", True), ("0", False)])
+def test_a_trial_with_a_time_limit_but_no_time_to_search_gets_a_warning(limit, is_said, folder):
     (folder / "mine.txt").write_text(sample("mixed-012"))
     options = ["--yards", str(folder / "mine.txt"), "--json", str(folder / "run.json")]
-    assert bench.main([*options, "--iterations", iterations, "--pairs"]) == 0
+    assert bench.main([*options, "--time-limit", limit, "--pairs"]) == 0
     [result] = results.load(folder / "run.json").results
-    assert ("gained nothing on the greedy plan" in result.warnings) == is_said
+    assert ("no time was left to search" in result.warnings) == is_said
 
 
 def test_yards_without_plans_get_totals(folder, capsys):
@@ -192,7 +192,7 @@ def test_a_solver_that_answers_in_spite_of_a_crash_fails_its_trial(folder, capsy
     out = capsys.readouterr().out
     assert re.search("failed: the search stopped early: attributeerror.*shfit", out)
     assert "failures: 1" in out
-    told = run(shlex.split(re.search("traceback: (.*)", out)[1])).stderr
+    told = run([sys.executable, "-X", "dev", command[1], "--iterations", "300"], SMALL).stderr
     assert re.search(r"line \d+, in sweep", told)
 
 
@@ -223,15 +223,10 @@ def test_the_processor_time_of_workers_counts_and_sleep_does_not(folder):
     assert 0.18 <= result.cpu_seconds < result.seconds - 0.27
 
 
-@pytest.mark.parametrize(
-    "words, advice",
-    [
-        ("--only twin", "--contest"),
-        ("--only ring-700", f"--yards {Path('tests', 'yards', 'large')}"),
-        ("--tiny --only gasket", f"--yards {Path('tests', 'yards')}"),
-    ],
-)
-def test_yards_that_match_elsewhere_are_pointed_to(words, advice, capsys, monkeypatch):
+def test_every_choice_of_yards_in_the_manual_finds_some(monkeypatch):
     monkeypatch.chdir(TOOLS.parent)
-    assert bench.main(words.split()) == 1
-    assert capsys.readouterr().err == f"bench: no yard matches here; try {advice}\n"
+    table = (TOOLS / "README.md").read_text("utf-8").partition("| Choose with |")[2]
+    choices = re.findall("`(.*?)`", table.partition("\n\n")[0])
+    assert len(choices) > 5
+    for choice in choices:
+        assert bench.plan_trials(bench.parse_options(choice.split())), choice

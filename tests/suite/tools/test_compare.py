@@ -51,24 +51,25 @@ def run_bench(folder, name, command, *options):
     [
         (
             [-4, -6, -3, -5, -7, -2, 1, -6],
-            "-0.40% operations over 8 pairs: the second run, 1.json, is better",
+            "The second run, 1.json, takes 0.40% fewer operations, as a geometric mean over 8 "
+            "pairs. That is beyond the noise",
         ),
-        ([4, 6, 3, 5, 7, 2, -1, 6], "the first run, 0.json, is better beyond the noise"),
+        ([4, 6, 3, 5, 7, 2, -1, 6], "The first run, 0.json, takes 0.40% fewer"),
         ([-9, 6, -3, 5, -7, 2, 1, -6], "within the noise"),
-        ([0] * 8, "+0.00% operations over 8 pairs: both runs have the same count in every pair."),
-        ([-1] * 5 + [0] * 15, "over 20 pairs, 15 of them tied: too few to tell"),
-        ([-1] * 6 + [0] * 14, "better beyond the noise (p = 0.031)"),
-        ([-1] * 6, "better beyond the noise (p = 0.031)"),
-        ([-1] * 20, "better beyond the noise (p < 0.001)"),
+        ([0] * 8, "Both runs take equally many operations, as a geometric mean over 8 pairs."),
+        ([-1] * 5 + [0] * 15, "too few to tell a gain from noise: it takes 6 pairs that"),
+        ([-1] * 6 + [0] * 14, "That is beyond the noise (p = 0.031)"),
+        ([-1] * 6, "That is beyond the noise (p = 0.031)"),
+        ([-1] * 20, "That is beyond the noise (p < 0.001)"),
     ],
 )
 def test_a_comparison_tells_a_gain_from_noise(changes, finding, compare):
     status, text = compare(trials([1000] * 20), trials([1000 + change for change in changes]))
-    assert status == 0 and finding in text
+    assert status == 0 and finding in text.splitlines()[0]
 
 
 @pytest.mark.parametrize("count", [1, 5])
-def test_too_few_pairs_get_advice_and_no_verdict(count, compare):
+def test_too_few_pairs_get_advice_and_no_word_on_the_noise(count, compare):
     status, text = compare(trials([1000] * count), trials([950] * count))
     assert status == 0 and "too few to tell" in text and "--seeds" in text
     assert "the noise" not in text
@@ -79,16 +80,14 @@ def test_a_sample_of_shuffles_counts_the_observed_one():
 
 
 def test_swapping_the_runs_mirrors_the_verdict(compare):
-    assert "+0.00% operations" in compare(trials([100, 200]), trials([200, 100]))[1]
+    assert "equally many operations" in compare(trials([100, 200]), trials([200, 100]))[1]
     first, second = trials([1000] * 7), trials([500] * 7)
-    assert (
-        "-50.00% operations over 7 pairs: the second run, 1.json, is better"
-        in compare(first, second)[1]
-    )
-    assert (
-        "+100.00% operations over 7 pairs: the first run, 0.json, is better"
-        in compare(second, first)[1]
-    )
+    assert "The second run, 1.json, takes 50.00% fewer" in compare(first, second)[1]
+    assert "The first run, 0.json, takes 50.00% fewer" in compare(second, first)[1]
+
+
+def gain(percent, pairs):
+    return f"takes {percent:.2f}% fewer operations, as a geometric mean over {pairs} pair"
 
 
 def test_only_narrows_a_comparison(compare):
@@ -97,13 +96,14 @@ def test_only_narrows_a_comparison(compare):
 
     old = run(1000) + trials([1], name="alone-9", digest="c")
     status, text = compare(old, run(900), options=["--only", "ring"])
-    assert status == 0 and "-10.00% operations over 1 pair:" in text
+    assert status == 0 and gain(10, 1) in text
     assert "few-9" not in text and "alone-9" not in text
     assert compare(old, run(900), options=["--only", "star"]) == (1, "bench: no yard matches\n")
 
 
 @pytest.mark.parametrize(
-    "words", ["--json new.json", "--seeds 2", "--time-limit 0", "--pairs", "--save", "third.json"]
+    "words",
+    ["--json new.json", "--seeds 2", "--time-limit 0", "--parallel 2", "--save", "third.json"],
 )
 def test_a_comparison_names_an_option_that_it_cannot_use(words, compare, capsys):
     with pytest.raises(SystemExit, match="2"):
@@ -113,7 +113,7 @@ def test_a_comparison_names_an_option_that_it_cannot_use(words, compare, capsys)
 
 def test_namesakes_on_other_yards_do_not_pair(compare):
     status, text = compare(trials([1000] * 6), trials([900] * 6, digest="b"))
-    assert status == 1 and "No verdict" in text
+    assert status == 1 and "no solved yard and seed in common" in text
     assert text.count("Not paired") == 2 and text.count("ring-9 (seed 5)") == 2
 
 
@@ -123,13 +123,13 @@ def test_a_yard_pairs_under_another_name_and_in_another_form(folder, compare):
     (folder / "mine.dat").write_text("My yard\n" + PAIR.replace(".", "0"))
     (folder / "other.dat").write_text("3\n4\n2\n@3.\n...\n.1.\n")
     status, text = compare(old, run_bench(folder, "new.json", printing("EPSD")))
-    assert status == 0 and "pair-3 = mine" in text and "-20.00% operations over 1 pair:" in text
+    assert status == 0 and "pair-3 = mine" in text and gain(20, 1) in text
     assert "their yard and seed, in the second run: other (seed 0)" in text
 
 
 def test_copies_of_one_yard_pair_with_their_namesakes(compare):
     first, second = trials([1000], name="a"), trials([500], name="b")
-    assert "+0.00% operations over 2 pairs" in compare(first + second, second + first)[1]
+    assert "equally many operations" in compare(first + second, second + first)[1]
 
 
 def test_settings_that_differ_are_shown(folder, compare):
@@ -137,15 +137,6 @@ def test_settings_that_differ_are_shown(folder, compare):
     _, text = compare(old, run_bench(folder, "new.json", printing("NEPSD"), "--pairs"))
     assert "'time limit' differs: 20.0 | default" in text and "'jobs' differs: default | 1" in text
     assert "The command differs" in text and "'cores'" not in text
-
-
-def test_a_flag_is_the_same_setting_whoever_gave_it(folder, compare):
-    command = [*printing("EPSD"), "--jobs", "1", "--time-limit=3"]
-    old = run_bench(folder, "old.json", command)
-    _, text = compare(old, run_bench(folder, "new.json", command, "--pairs", "--time-limit", "3"))
-    assert [line for line in text.splitlines() if "differs" in line] == [
-        "The setting 'trials at once' differs: 1 | 2"
-    ]
 
 
 def test_a_changed_source_is_shown(folder, compare):
@@ -167,7 +158,7 @@ def test_runs_of_one_name_are_told_apart_by_their_folders(tmp_path, compare, mon
     compare(*paths, options=["--report", "report.html"])
     page = Path("report.html").read_text("utf-8")
     assert f"<h1>{paths[0]} against {paths[1]}</h1>" in page
-    assert f"the first run, {paths[0]}, is better" in page.split("<p>")[1]
+    assert f'</h1>\n    <p id="verdict">The first run, {paths[0]}, takes 10.00% fewer' in page
 
 
 def test_a_new_crash_is_named_and_fails_the_comparison(folder, compare):
@@ -176,14 +167,14 @@ def test_a_new_crash_is_named_and_fails_the_comparison(folder, compare):
     new = run_bench(folder, "new.json", crashes_on_seed_1, "--seeds", "2")
     status, text = compare(old, new)
     assert status == 1 and "fails in the second: pair-3 (seed 1): the program crashed" in text
-    assert text.splitlines()[-1].startswith("Newly failing in the second run: pair-3 (seed 1).")
+    assert text.startswith("VERDICT: Newly failing in the second run: pair-3 (seed 1).")
     assert compare(new, old)[0] == compare(new, new)[0] == 0
 
 
 def test_runs_without_plans_compare_by_their_totals(compare):
     _, text = compare(trials([10, 20], best=None, score=5), trials([9, 18], best=None, score=6.5))
     assert "first run: 30 operations, score 10.00" in text
-    assert "second run: 27 operations, score 13.00" in text and "-10.00% operations" in text
+    assert "second run: 27 operations, score 13.00" in text and gain(10, 2) in text
 
 
 def test_an_overrun_is_named(compare):
@@ -212,8 +203,8 @@ def test_a_run_in_a_later_format_opens_whole_and_compares(version, path, compare
     assert [result._asdict() for result in run.results] == rows
     doubled = [result._replace(operations=2 * result.operations) for result in run.results]
     status, text = compare(path, doubled)
-    assert status == 0 and "+100.00% operations over 4 pairs" in text
-    assert "The processor time of a run is unknown" in text
+    assert status == 0 and f"{path.name}, {gain(50, 4)}" in text
+    assert "The processor time is unknown in the first run" in text
 
 
 def test_a_run_in_format_1_pairs_by_name_seed_and_size(folder, compare):
@@ -221,10 +212,10 @@ def test_a_run_in_format_1_pairs_by_name_seed_and_size(folder, compare):
     status, text = compare(
         FORMAT_1, run_bench(folder, "new.json", printing("NEPSD"), "--seeds", "3")
     )
-    assert status == 0 and "+25.00% operations over 3 pairs" in text
+    assert status == 0 and f"{FORMAT_1.name}, {gain(20, 3)}" in text
     assert "The first run is in format 1" in text and "score unknown" in text
     assert "in the second run: far-3 (seed 0), far-3 (seed 1), far-3 (seed 2)" in text
-    assert "+0.00% operations over 6 pairs: both runs have" in compare(FORMAT_1, FORMAT_1)[1]
+    assert "equally many operations, as a geometric mean over 6" in compare(FORMAT_1, FORMAT_1)[1]
 
 
 def test_a_crash_in_format_1_has_no_size_and_is_named_all_the_same(compare):
@@ -248,43 +239,26 @@ def test_other_files_are_not_compared(document, tmp_path, compare):
 
 
 @pytest.mark.parametrize(
-    "count, seconds, ending",
-    [
-        (
-            970,
-            30,
-            "second run took 180.0 s of processor time against 60.0 s. So its gain was bought",
-        ),
-        (1030, 5, "first run took 60.0 s of processor time against 30.0 s. So its gain was bought"),
-        (1030, 30, "second run took 180.0 s of processor time against 60.0 s.\n"),
-        (970, 10.5, "is better beyond the noise (p = 0.031).\n"),
-    ],
+    "seconds, may_explain", [(30, True), (11.5, True), (10.5, False), (5, True)]
 )
-def test_the_verdict_says_when_a_gain_was_bought_with_time(count, seconds, ending, compare):
-    _, text = compare(trials([1000] * 6, cpu_seconds=10), trials([count] * 6, cpu_seconds=seconds))
-    assert ending in text.splitlines(keepends=True)[-1]
-
-
-def test_a_gain_on_a_busy_machine_gets_no_verdict(compare):
-    same = {"time limit": 3, "jobs": 1, "iterations": "default"}
-    _, text = compare(
-        trials([1000] * 6, cpu_seconds=1), trials([970] * 6, cpu_seconds=3), settings=same
+def test_the_verdict_gives_the_gain_and_both_times_and_guesses_at_no_cause(
+    seconds, may_explain, compare
+):
+    one_limit = {"time limit": 30, "jobs": 1, "iterations": "default"}
+    runs = trials([1000] * 6, cpu_seconds=10), trials([470] * 6, cpu_seconds=seconds)
+    assert compare(*runs, settings=one_limit)[1].splitlines()[0] == (
+        f"VERDICT: The second run, 1.json, {gain(53, 6)}s. That is beyond the noise (p = 0.031). "
+        f"The processor time is 60.0 s in the first run, and {6 * seconds:.1f} s in the second."
+        + " The time may explain the gain."
+        * may_explain
     )
-    verdict = text.splitlines()[-1]
-    assert verdict.startswith("No verdict") and "The machine was busy" in verdict
-    assert "better" not in text and "Compare again" not in text
-
-
-def test_a_gain_that_cannot_be_told_is_not_said_to_be_bought(compare):
-    _, text = compare(trials([1000], cpu_seconds=1), trials([970], cpu_seconds=3))
-    assert "too few to tell" in text and "bought" not in text
 
 
 def test_a_rival_that_leaves_several_piles_is_compared_by_the_contests_score(folder, compare):
     old = run_bench(folder, "old.json", printing("E"))
     _, text = compare(old, run_bench(folder, "new.json", printing("EPSD")))
     verdict = "By the contest's score, the first run has 26.00 and the second 50.00."
-    assert text.splitlines()[-1] == verdict
+    assert text.startswith(f"VERDICT: {verdict}")
 
 
 def test_a_solvers_warnings_are_named(compare):
@@ -297,6 +271,8 @@ def test_no_old_verdict_passes_for_a_new_one(tmp_path, compare):
     options = ["--report", str(page)]
     compare(trials([1000] * 6), trials([900] * 6), options=options)
     _, text = compare(tmp_path / "missing.json", trials([900]), options=options)
-    assert "report.html is left as it was" in text and "is better" in page.read_text("utf-8")
+    assert "report.html is left as it was" in text and "fewer operations" in page.read_text("utf-8")
     assert compare(trials([1000]), trials([900], digest="b"), options=options)[0] == 1
-    assert "No verdict" in page.read_text("utf-8") and "is better" not in page.read_text("utf-8")
+    assert "no solved yard and seed in common" in page.read_text(
+        "utf-8"
+    ) and "fewer operations" not in page.read_text("utf-8")

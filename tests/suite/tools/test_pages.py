@@ -153,7 +153,7 @@ def test_the_report_shows_two_piles_side_by_side(visit, folder):
     assert old.evaluate("image => image.naturalWidth") == 3
     assert old.get_attribute("src") != new.get_attribute("src")
     assert old.bounding_box()["y"] == new.bounding_box()["y"]
-    assert page.inner_text("p >> nth=0").startswith("-33.33% operations over 2 pairs")
+    assert page.inner_text("p >> nth=0").startswith("The second run, new.json, takes 33.33% fewer")
 
 
 def cell_facts(page):
