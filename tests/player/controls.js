@@ -21,6 +21,7 @@ let view;
 let inspector;
 let carries;
 let clock = null; // while playing: the time of the last frame, and the part of a step left over
+let pointer = null; // where the pointer is on the canvas, if it is there
 let frameWanted = false;
 
 function redraw() {
@@ -36,6 +37,7 @@ function frame(now) {
     show(replay.step + Math.floor(steps));
     if (replay.step === replay.length) pause();
   }
+  inspector.point(pointer && camera.cellAt(...pointer)); // The view may have moved under it.
   const chain = element("show-chain").checked ? replay.chain : [];
   view.draw(element("show-carries").checked ? carries : [], chain, inspector.cell);
   frameWanted = false;
@@ -223,21 +225,21 @@ function open(run) {
 
 /** Pointing at a cell shows it, and a click or a tap chooses it, or lets it go again. */
 function watchPointer(canvas) {
-  const cellUnder = (event) => camera.cellAt(event.offsetX, event.offsetY);
-  const point = (cell) => {
+  const point = (place) => {
     const before = inspector.cell;
-    inspector.point(cell);
+    pointer = place;
+    inspector.point(pointer && camera.cellAt(...pointer));
     if (inspector.cell !== before) redraw();
   };
   let pressed;
-  canvas.addEventListener("pointermove", (event) => point(cellUnder(event)));
+  canvas.addEventListener("pointermove", (event) => point([event.offsetX, event.offsetY]));
   canvas.addEventListener("pointerleave", () => point(null));
   canvas.addEventListener("pointerdown", (event) => {
     pressed = event;
   });
   canvas.addEventListener("click", (event) => {
     const slip = Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY);
-    const cell = cellUnder(event);
+    const cell = camera.cellAt(event.offsetX, event.offsetY);
     if (slip <= CLICK) choose(cell === inspector.chosen ? null : cell);
   });
 }

@@ -37,16 +37,23 @@ export class View {
     const { pen } = this;
     pen.beginPath();
     trace(pen);
-    for (const [name, thickness] of halo
-      ? [
-          ["paper", width + halo],
-          [colour, width],
-        ]
-      : [[colour, width]]) {
-      pen.strokeStyle = this.colour(name);
-      pen.lineWidth = thickness;
-      pen.stroke();
-    }
+    pen.strokeStyle = this.colour("paper");
+    pen.lineWidth = width + halo;
+    if (halo) pen.stroke();
+    pen.strokeStyle = this.colour(colour);
+    pen.lineWidth = width;
+    pen.stroke();
+  }
+
+  /** Stroke some lines, each given as the points that it passes through. */
+  lines(colour, width, lines, halo = 0) {
+    const trace = (pen) => {
+      for (const line of lines) {
+        pen.moveTo(...line[0]);
+        for (const point of line) pen.lineTo(...point);
+      }
+    };
+    this.stroke(colour, width, trace, halo);
   }
 
   draw(carries, chain, inspected) {
@@ -162,10 +169,8 @@ export class View {
 
   /** A line through the cells of the flood's deepest chain. */
   drawChain(chain) {
-    const trace = (pen) => {
-      for (const cell of chain) pen.lineTo(...this.middle(cell));
-    };
-    this.stroke("alarm", Math.max(1.5, this.scale / 5), trace, 1.5);
+    const points = chain.map((cell) => this.middle(cell));
+    if (points.length) this.lines("alarm", Math.max(1.5, this.scale / 5), [points], 1.5);
   }
 
   drawTrail() {
@@ -173,10 +178,8 @@ export class View {
     const width = Math.max(1.2, Math.min(3, this.scale / 10));
     for (let at = Math.max(1, step - TRAIL); at <= step; at++) {
       this.pen.globalAlpha = 0.7 * (1 - (step - at) / (TRAIL + 10));
-      this.stroke("ink", holding[at] ? 2.5 * width : width, (pen) => {
-        pen.moveTo(...this.middle(places[at - 1]));
-        pen.lineTo(...this.middle(places[at]));
-      });
+      const line = [this.middle(places[at - 1]), this.middle(places[at])];
+      this.lines("ink", holding[at] ? 2.5 * width : width, [line]);
     }
     this.pen.globalAlpha = 1;
   }
@@ -184,31 +187,14 @@ export class View {
   /** An arrow from a carry's pick to its drop, with its rank beside the shaft. */
   drawCarry({ from, to }, rank) {
     const { pen } = this;
-    const [x, y] = this.middle(this.replay.places[from]);
-    const [toX, toY] = this.middle(this.replay.places[to]);
+    const ends = [from, to].map((step) => this.middle(this.replay.places[step]));
+    const [[x, y], [toX, toY]] = ends;
     const back = Math.atan2(y - toY, x - toX);
+    const barb = (turn) => [toX + 10 * Math.cos(back + turn), toY + 10 * Math.sin(back + turn)];
     pen.setLineDash([6, 4]);
-    this.stroke(
-      "alarm",
-      2,
-      () => {
-        pen.moveTo(x, y);
-        pen.lineTo(toX, toY);
-      },
-      2,
-    );
+    this.lines("alarm", 2, [ends], 2);
     pen.setLineDash([]);
-    this.stroke(
-      "alarm",
-      2,
-      () => {
-        for (const turn of [-0.45, 0.45]) {
-          pen.moveTo(toX, toY);
-          pen.lineTo(toX + 10 * Math.cos(back + turn), toY + 10 * Math.sin(back + turn));
-        }
-      },
-      2,
-    );
+    this.lines("alarm", 2, [[barb(-0.45), [toX, toY], barb(0.45)]], 2);
     const label = [`#${rank}`, ...this.beside((x + toX) / 2, (y + toY) / 2, back)];
     pen.font = "700 12px system-ui, sans-serif";
     pen.strokeStyle = this.colour("paper");
@@ -233,26 +219,12 @@ export class View {
     const { step, places, holding } = this.replay;
     const [x, y] = this.middle(places[step]);
     const radius = Math.max(9, scale * 0.55);
-    this.stroke(
-      "ink",
-      Math.max(2.5, scale / 14),
-      () => {
-        pen.moveTo(x, y - radius);
-        pen.lineTo(x + radius, y);
-        pen.lineTo(x, y + radius);
-        pen.lineTo(x - radius, y);
-        pen.closePath();
-      },
-      3,
-    );
+    const corner = (turn) => [x + radius * Math.cos(turn), y + radius * Math.sin(turn)];
+    const diamond = [0, 1, 2, 3, 4, 5].map((quarter) => corner((quarter * Math.PI) / 2));
+    this.lines("ink", Math.max(2.5, scale / 14), [diamond], 3);
     if (holding[step]) {
-      const dot = radius * 0.32;
-      this.stroke(
-        "ink",
-        2,
-        () => pen.arc(x + radius * 0.6, y - radius * 0.6, dot + 1, 0, 2 * Math.PI),
-        2,
-      );
+      const dot = [x + radius * 0.6, y - radius * 0.6, radius * 0.32 + 1];
+      this.stroke("ink", 2, () => pen.arc(...dot, 0, 2 * Math.PI), 2);
       pen.fillStyle = this.colour("alarm");
       pen.fill();
     }
@@ -261,26 +233,12 @@ export class View {
   /** A cross on the cells of the latest commands that had no effect. */
   drawWaste() {
     const { step, places, wasted } = this.replay;
-    const cells = new Set(
-      wasted
-        .filter((at) => at <= step)
-        .slice(-500)
-        .map((at) => places[at]),
-    );
+    const latest = wasted.filter((at) => at <= step).slice(-500);
     const arm = Math.max(3, this.scale / 9);
-    this.stroke(
-      "alarm",
-      2,
-      (pen) => {
-        for (const cell of cells) {
-          const [x, y] = this.middle(cell).map((place) => place - this.scale * 0.3);
-          for (const side of [-arm, arm]) {
-            pen.moveTo(x - arm, y - side);
-            pen.lineTo(x + arm, y + side);
-          }
-        }
-      },
-      2,
-    );
+    const crosses = [...new Set(latest.map((at) => places[at]))].flatMap((cell) => {
+      const [x, y] = this.middle(cell).map((place) => place - this.scale * 0.3);
+      return [-arm, arm].map((tilt) => [-1, 1].map((end) => [x + end * arm, y + end * tilt]));
+    });
+    this.lines("alarm", 2, crosses, 2);
   }
 }

@@ -65,7 +65,7 @@ function checkRow({ number, cells }, name, size) {
   if (cells.length !== size) throw new YardError(number, `${name} has ${cells.length} cells`);
 }
 
-/** Return a yard's size, its cells as digits, the squirrel's start, and the lines around it. */
+/** Return a yard's size, its cells as digits, the squirrel's start, its header and the lines left. */
 export function readYard(text) {
   const lines = linesOf(text);
   const { header, rows } = divide(lines);
@@ -93,8 +93,6 @@ export function readYard(text) {
   }
   if (!start) throw new YardError(rows[size - 1].number, "no squirrel (@); a yard has exactly one");
   const marks = rows.slice(0, size).map(({ cells }) => cells);
-  const texts = lines.map(({ line }) => line.trim());
-  const first = lines.length - rows.length;
   const cells = marks.join("").replace(/[.@]/g, "0");
-  return { size, cells, start, above: texts.slice(0, first), below: texts.slice(first + size) };
+  return { size, cells, start, header, below: rows.length - size };
 }

@@ -11,8 +11,7 @@ from readings import EXTRA, REFUSED, UNTIDY
 
 pytestmark = pytest.mark.slow
 CLIPBOARD = {"permissions": ["clipboard-read", "clipboard-write"]}
-TITLED = "NEW YARD, SEPT 7\n" + SMALL
-TRACEBACK = 'Traceback (most recent call last):\n  File "prog.py", line 1\nNameError: x'
+PROMPT = "me@laptop:~$ python3 prog.py\nEPSD"
 
 
 def paste(page, text):
@@ -53,10 +52,8 @@ def test_a_typed_run_gets_the_judges_figures(watch):
         assert_agrees_with_the_judge(page, text, commands[:to])
 
 
-def test_the_boxes_open_empty_and_an_empty_yard_is_the_one_on_show(watch):
+def test_an_empty_yard_is_the_one_on_show(watch):
     page = watch(PAIR, "NEPSD", **CLIPBOARD)
-    paste(page, SMALL)
-    page.click("#cancel")
     page.keyboard.press("o")
     assert boxes(page) == ("", "") and "on show, size 3" in page.inner_text("#yard-read")
     page.locator("#answer-text").press_sequentially("x EPSD")
@@ -64,26 +61,62 @@ def test_the_boxes_open_empty_and_an_empty_yard_is_the_one_on_show(watch):
     assert_agrees_with_the_judge(replayed(page), PAIR, "EPSD")
 
 
-def test_pastes_go_whole_into_one_box_each_and_wait_for_a_click(watch):
+@pytest.mark.parametrize("way", ["paste", "drop"])
+def test_a_paste_or_drop_outside_the_boxes_only_opens_the_form_and_says_so(way, watch):
     page = watch(PAIR, "EPSD", **CLIPBOARD)
-    for texts in ("NNPSD", "DENSE\n" + SMALL), (TITLED, "go: NNPSD"):
-        for text in texts:
-            paste(page, text)
-        assert sorted(boxes(page)) == sorted(texts) and "@" in boxes(page)[0]
-        assert page.is_visible("#loader") and page.inner_text("#remarks") == ""
-        assert_agrees_with_the_judge(replayed(page), SMALL, "NNPSD")
+    fill_in(page, SMALL, "N")
+    paste(page, PROMPT) if way == "paste" else drop(page, {"out.txt": PROMPT.encode()})
+    assert page.is_visible("#loader") and boxes(page) == (SMALL, "N")
+    assert page.inner_text("#complaint").startswith("Nothing was taken.")
+    page.fill("#answer-text", "EP")
+    assert page.inner_text("#complaint") == ""
+
+
+def test_the_boxes_keep_their_text_after_escape_and_after_replay(watch):
+    page = watch(PAIR, "")
+    fill_in(page, SMALL, "NNPSD")
+    for _ in range(2):
+        page.click("#load")
+        assert boxes(page) == (SMALL, "NNPSD")
+        page.keyboard.press("Escape")
+
+
+def test_two_empty_boxes_replace_nothing(watch):
+    page = watch(PAIR, "EPSD")
+    fill_in(page, "", " ")
+    assert page.inner_text("#complaint") == "Both boxes are empty."
+    assert page.inner_text("#total") == "4"
 
 
 def test_each_box_says_what_was_read_and_what_was_not(watch):
-    page = watch(PAIR, "EPSD", **CLIPBOARD)
-    paste(page, f"{TRACEBACK}\n{SMALL}NNPSD\n{HOSTILE}")
-    told = page.inner_text("#yard-read")
-    assert told.startswith("Size 5, 6 acorns. Above the grid") and "6 lines, “Traceback" in told
-    assert told.endswith(f"Below the grid, and not read: 2 lines, “NNPSD / {HOSTILE}”.")
-    assert page.inner_text("#answer-read") == "0 commands; 0 characters skipped."
-    paste(page, "error: unknown direction: N")
+    page = watch(PAIR, "EPSD")
+    page.click("#load")
+    for text, remark in [
+        (SMALL, ""),
+        (f"{SMALL}NNPSD\n{HOSTILE}", " Not read: 2 lines below the grid."),
+        (
+            SMALL.replace("6", "7"),
+            " Warning: the header says 7 acorns and 3 piles; using the grid.",
+        ),
+        (SMALL.replace("3", "1"), " Warning: the header says 6 acorns and 1 pile; using the grid."),
+    ]:
+        page.fill("#yard-text", text)
+        assert page.inner_text("#yard-read") == f"Size 5, 6 acorns, 3 piles.{remark}"
+    page.fill("#answer-text", "error: unknown direction: N")
     assert page.inner_text("#answer-read") == "1 command; 26 characters skipped."
-    assert boxes(page)[1] == "error: unknown direction: N" and page.locator("img").count() == 0
+
+
+def test_a_clipboard_with_text_and_a_picture_pastes_its_text(watch):
+    page = watch(PAIR, "", **CLIPBOARD)
+    page.evaluate("""async () => {
+        const picture = await new Promise((done) => document.getElementById("yard").toBlob(done));
+        const text = new Blob(["EPSD"], {type: "text/plain"});
+        const item = new ClipboardItem({"text/plain": text, "image/png": picture});
+        await navigator.clipboard.write([item]);
+    }""")
+    page.click("#load")
+    page.press("#answer-text", "ControlOrMeta+V")
+    assert boxes(page) == ("", "EPSD") and page.inner_text("#complaint") == ""
 
 
 def test_a_paste_into_a_box_goes_where_the_cursor_is(watch):
@@ -95,33 +128,42 @@ def test_a_paste_into_a_box_goes_where_the_cursor_is(watch):
         assert page.input_value(box) == typed + pasted
 
 
-def test_nothing_is_replaced_unannounced(watch):
-    page = watch(PAIR, "", **CLIPBOARD)
-    drop(page, {"a.txt": b"EP", HOSTILE: b"SD"})
-    assert page.inner_text("#remarks p") == f"{HOSTILE} has replaced what was in the answer's box."
-    paste(page, "NN")
-    assert page.locator("#remarks p").count() == 2 and boxes(page) == ("", "NN")
-
-
-def test_files_go_to_the_box_that_the_user_chose_or_else_by_the_squirrel(watch):
+def test_two_files_on_one_box_are_refused_until_one_comes_alone(watch):
     page = watch(PAIR, "")
-    drop(page, {"out.dat": b"NNPSD", "in.txt": SMALL.replace("\n", "\r\n").encode("utf-16")})
-    page.wait_for_selector("#yard-read:has-text('Size 5')")
+    page.click("#load")
+    page.fill("#answer-text", "N")
+    drop(page, {"a.txt": b"EP", "b.txt": b"SD"}, "#answer-text")
+    assert "one file at a time" in page.inner_text("#complaint") and boxes(page) == ("", "N")
+    drop(page, {"a.txt": b"EP"}, "#answer-text")
+    page.wait_for_selector("#answer-name:has-text('a.txt')")
+    assert page.inner_text("#complaint") == "" and boxes(page) == ("", "EP")
+
+
+def test_a_file_goes_to_its_box_which_shows_its_name_until_the_text_is_edited(watch):
+    page = watch(PAIR, "")
+    page.click("#load")
+    drop(page, {HOSTILE: SMALL.replace("\n", "\r\n").encode("utf-16")}, "#yard-text")
+    with page.expect_file_chooser() as chooser:
+        page.click("#answer-choose")
+    chooser.value.set_files({"name": "out.txt", "mimeType": "text/plain", "buffer": b"@NNPSD"})
+    page.wait_for_selector("#answer-name:has-text('out.txt')")
+    assert page.inner_text("#yard-name") == HOSTILE
     assert_agrees_with_the_judge(replayed(page), SMALL, "NNPSD")
     page.click("#load")
-    drop(page, {"a": b"EPSD"}, "#yard-text")
-    page.set_input_files("#answer-file", {"name": "b", "mimeType": "text/plain", "buffer": b"@N"})
-    page.wait_for_selector("#answer-read:has-text('1 command')")
-    assert boxes(page) == ("EPSD", "@N")
+    page.fill("#answer-text", "N")
+    assert page.inner_text("#answer-name") == ""
 
 
-def test_a_file_that_the_browser_cannot_decode_is_named(watch):
-    page = watch(PAIR, "")
-    drop(page, {"a": UNTIDY["windows-1252 ellipsis"], "b": UNTIDY["utf-16 unmarked"]})
-    for index, name in enumerate("ab"):
-        told = page.inner_text(f"#remarks p >> nth={index}")
-        assert told == f"Cannot read {name}: save it as UTF-8, or paste its text."
-    assert boxes(page) == ("", "")
+@pytest.mark.parametrize("width, height", [(568, 320), (740, 360), (915, 412), (360, 640)])
+def test_on_a_phone_the_messages_and_the_buttons_are_in_view(width, height, watch):
+    page = watch(PAIR, "", viewport={"width": width, "height": height})
+    page.keyboard.press("o")
+    page.fill("#yard-text", SMALL.replace("6", "7"))
+    drop(page, {"a.txt": b"EP"})
+    form = page.locator("#loader").bounding_box()
+    for name in "yard-read", "answer-read", "complaint", "replay":
+        box = page.locator(f"#{name}").bounding_box()
+        assert box["y"] >= 0 and box["y"] + box["height"] <= form["y"] + form["height"] <= height
 
 
 def test_a_faulty_yard_is_named_by_its_line_and_nothing_is_lost(watch):

@@ -277,6 +277,15 @@ def test_zooming_in_goes_to_the_squirrel_who_is_followed_only_on_request(watch):
     assert place_in_the_middle(page) == "x 16, y 15"
 
 
+def test_the_pointed_cell_follows_the_view_under_a_pointer_that_rests(watch):
+    page = watch(generate.yard_text(61, {}, (15, 15)), "")
+    assert place_in_the_middle(page) == "x 30, y 30"
+    for _ in range(4):
+        page.keyboard.press("+")
+    drawing(page)
+    assert page.inner_text("#cell-place") == "x 15, y 15"
+
+
 def test_zooming_in_prefers_the_chosen_cell(watch):
     page = watch(generate.yard_text(61, {}, (15, 15)), "")
     for key in "ddds++++":
@@ -314,7 +323,7 @@ def test_opening_the_form_pauses_the_play(watch):
 def test_the_drawing_of_a_large_yard_fits_the_window(visit, tmp_path):
     start = judge.parse(sample("thrown-200").encode())
     path = tmp_path / "run.svg"
-    path.write_text(judge.illustrate(path, "", start, ""))
+    judge.illustrator(path, [])("", start, "")
     page = visit(path, viewport={"width": 900, "height": 600})
     box = page.evaluate("document.querySelector('rect').getBoundingClientRect().toJSON()")
     assert 850 < box["right"] <= 900.5 and box["bottom"] <= 600
