@@ -112,7 +112,7 @@ WAYS_OUT = {
     "no time": on_a_racing_clock,
     **{
         f"stopped at {name}": stopped_at(name)
-        for name in ("grow_tree", "cool", "settle", "kick_on")
+        for name in ("grow_tree", "cool", "open_loops", "settle", "kick_on")
     },
 }
 

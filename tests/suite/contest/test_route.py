@@ -123,7 +123,7 @@ def test_a_move_draws_its_luck_from_the_rng_alone(move):
 
 def test_what_is_submitted_runs_on_a_small_twin_with_tiles_workers_and_a_repair(monkeypatch, capfd):
     text = generate.contest_yard(70, 0.4)
-    monkeypatch.setattr(prog, "MAX_DEPTH", 200)
+    monkeypatch.setattr(prog, "MAX_DEPTH", 160)
     monkeypatch.setattr(prog.Pool, "hire", lambda pool, *_: setattr(pool, "hands", 2))
     monkeypatch.setattr(prog, "count_cores", lambda: 2)
     greedy = solved(text, time_limit=0)

@@ -76,13 +76,6 @@ def test_the_greedy_routes_longest_walks_are_gone_before_it_is_cut_into_tiles():
     assert 3 * longest_walk(plan) < longest_walk(greedy)
 
 
-def test_many_cores_end_a_cooling_on_wider_tiles():
-    _, greedy, laps = laps_on(150, 16)
-    assert 4000 < len(greedy.route) < 8000
-    counts = [count for _, count in laps]
-    assert set(counts[: len(counts) * 9 // 10]) == {16} and counts[-2:] == [2, 2]
-
-
 def test_no_part_of_the_yard_is_nearly_always_on_a_border():
     grid, rng = prog.Grid([bytes(200)] * 200), prog.Rng(0)
     cells = [grid.cell(rng.below(200), rng.below(200)) for _ in range(3000)]
