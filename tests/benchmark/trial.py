@@ -17,7 +17,7 @@ from benchmark.thumbnail import thumbnail
 
 START_UP = 0.5  # seconds that starting and ending a program may add to its own time limit
 MAX_DEPTH = 990  # the solver's promise: a little below what the organisers' judge survives
-MAX_SHALLOW_SIZE = 300  # wider yards are exempt from it
+MAX_SHALLOW_SIZE = 400  # wider yards are exempt from it
 WARNING = re.compile(r"nut-my-job: warning: ([^\r\n]*)")
 # After these the solver still answers, as it must under a judge, but not with its best.
 BROKEN = re.compile("the search stopped early|a plan failed its check|a worker failed with")

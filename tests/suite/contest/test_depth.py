@@ -254,13 +254,22 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
     assert capfd.readouterr().err == ""
 
 
+def test_a_yard_of_size_400_is_still_made_shallow(capfd):
+    square = list(itertools.product(range(25), repeat=2))
+    text = generate.yard_text(
+        400, {(n + x, n + y): 1 for n in (0, 25) for x, y in square}, (399, 0)
+    )
+    commands = prog.solve(prog.parse_yard(text), time_limit=0)
+    assert judge.tally(final_state(text, commands)).depth <= 990 and capfd.readouterr().err == ""
+
+
 def test_the_flag_lifts_the_rule():
     commands = run([*SOLVER, "--time-limit", "0", "--any-depth"], blocks()).stdout
     assert judge.tally(final_state(blocks(), commands)).depth > 990
 
 
 @pytest.mark.parametrize(
-    "size, side, count, warnings", [(301, 25, 2, 1), (70, 32, 2, 1), (301, 5, 2, 0), (40, 32, 1, 1)]
+    "size, side, count, warnings", [(401, 25, 2, 1), (70, 32, 2, 1), (401, 5, 2, 0), (40, 32, 1, 1)]
 )
 def test_an_exempt_yard_keeps_its_plan_and_warns_once_if_it_is_deep(
     size, side, count, warnings, capfd

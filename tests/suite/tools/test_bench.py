@@ -163,8 +163,14 @@ def test_a_budget_in_work_reaches_the_solver_and_lifts_the_minute(words, flags):
 
 @pytest.mark.parametrize(
     "size, gap, options, status",
-    [(40, [17], [], 1), (40, [17], ["--any-depth"], 0), (301, [17], [], 0), (40, [], [], 0)],
-    ids=["too deep", "on request", "a wide yard", "deep as given"],
+    [
+        (40, [17], [], 1),
+        (40, [17], ["--any-depth"], 0),
+        (400, [17], [], 1),
+        (401, [17], [], 0),
+        (40, [], [], 0),
+    ],
+    ids=["too deep", "on request", "the widest yard that counts", "a wider yard", "deep as given"],
 )
 def test_a_deep_pile_fails_unless_it_is_exempt(size, gap, options, status, folder, capsys):
     # The flood snakes through 17 rows of 34 cells, and leaves them at their south-east corner.
