@@ -29,9 +29,9 @@ SMALL = "5\n6\n3\n2...1\n.....\n..@..\n.....\n12...\n"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
 
-def examples(share):
+def examples(share, **options):
     """Give a property test a share of the usual examples. EXAMPLES=100 is the thorough setting."""
-    return settings(max_examples=max(2, round(share * settings.default.max_examples)))
+    return settings(max_examples=max(2, round(share * settings.default.max_examples)), **options)
 
 
 def mostly_slow(cases, every):

@@ -7,7 +7,7 @@ from collections import Counter
 from unittest import mock
 
 import pytest
-from hypothesis import given
+from hypothesis import Phase, given
 from hypothesis import strategies as st
 
 import generate
@@ -52,38 +52,109 @@ def steps_in_rounds(tour):
 
 
 def shake(text, names, seed, steps, heat=3):
-    """Make random moves, check everything after each, and return how many changed the route."""
+    """Make random moves, check every rule after each, and return how many changed the route."""
     (grid, (_, route)), rng, changes = first_plan(text), prog.Rng(seed), 0
     moves = moves_on(grid, route, seed)
     for _ in range(steps):
-        getattr(moves, rng.pick(names))([rng.pick(legs_of(moves))], heat)
+        name = rng.pick(names)
+        getattr(moves, name)([rng.pick(legs_of(moves))], heat)
+        if rule := broken_rule(moves):
+            pytest.fail(f"the move `{name}` broke a rule: {rule}", pytrace=False)
         before, (cost, route) = route, plan_of(moves)
         changes += route != before
-        assert walked(text, grid, route) == cost
-        assert prog.find_flaw(grid, route) is None and route[0] == before[0]
-        assert bytearray(moves.pile.has) == grid.ground(route)
-        assert_books_balance(moves.tour, route)
+        assert walked(text, grid, route) == cost and route[0] == before[0]
     return changes
 
 
-def assert_books_balance(tour, route):
-    """No trial is left open, and the tables hold just the route's stops."""
-    assert (tour.edits, tour.flips, tour.rise) == ([], [], 0)
-    assert sorted(tour.at[pick] for pick in tour.picks) == sorted(route[1::2])
-    assert sorted(tour.at[drop] for drop in tour.drops) == sorted(route[2::2])
-    listed = Counter(drop for drops in tour.neighbours.lists for drop in drops)
-    assert listed == dict.fromkeys(tour.drops, len(tour.neighbours.around))
-    assert all(drop in tour.neighbours.near(tour.at[drop]) for drop in tour.drops)
+def broken_rule(moves):
+    """Return the first rule of `Moves` that no longer holds, if any."""
+    tour, grid = moves.tour, moves.grid
+    if tour.edits or tour.flips or tour.rise:
+        return "end each trial with `keep` or `undo`"
+    ports = [stop + side for stop in [*tour.picks, *tour.drops] for side in (0, 1)]
+    for port in ports:  # This comes first, since a walk along broken legs may never end.
+        far = tour.go[port] ^ 1
+        if tour.go[far] ^ 1 != port or far & prog.PICK == port & prog.PICK:
+            return "each leg must join a pick to a drop, and lead both ways"
+    route = plan_of(moves).route
+    if not all(tour.at[port] == tour.at[port ^ 1] for port in ports) or not tables_match(
+        tour, route
+    ):
+        return "change the route only through the tour's methods"
+    if min(tour.unpicked) < 0:
+        return "pick only what is `unpicked`"
+    if bytearray(moves.pile.has) != grid.ground(route):
+        return "the pile must have exactly the cells whose height is above 0"
+    if grid.count_piles(route) > 1:
+        return "a cell may join only if it has an arm, and leave only if the pile holds without it"
+    return prog.find_flaw(grid, route)
+
+
+def tables_match(tour, route):
+    """Do the tour's tables hold just the route's stops?"""
     picks, drops = Counter(route[1::2]), Counter(route[2::2])
-    for cell in [*tour.grid.stacks(), *drops]:
-        assert tour.unpicked[cell] == tour.grid.acorns[cell] - picks[cell]
-        assert tour.heights[cell] == tour.unpicked[cell] + drops[cell]
+    listed = Counter(drop for drops in tour.neighbours.lists for drop in drops)
+    cells = [*tour.grid.stacks(), *drops]
+    return (
+        Counter(tour.at[pick] for pick in tour.picks) == picks
+        and Counter(tour.at[drop] for drop in tour.drops) == drops
+        and listed == dict.fromkeys(tour.drops, len(tour.neighbours.around))
+        and all(drop in tour.neighbours.near(tour.at[drop]) for drop in tour.drops)
+        and all(tour.unpicked[cell] == tour.grid.acorns[cell] - picks[cell] for cell in cells)
+        and all(tour.heights[cell] == tour.unpicked[cell] + drops[cell] for cell in cells)
+    )
 
 
-@examples(0.6)
+@examples(0.6, phases=[Phase.generate])  # Shrinking the yard would take a minute.
 @given(untidy_yards, seeds)
 def test_any_run_of_moves_keeps_the_books_true_and_the_pile_whole(text, seed):
     shake(text, MOVES, seed, 80)
+
+
+def forget_the_trial(moves, leg):
+    if moves.tour.is_free(leg):
+        moves.tour.cancel(leg)
+
+
+def link_one_way(moves, leg):
+    moves.go[leg] = moves.go[leg ^ 1]
+
+
+def bypass_the_tour(moves, leg):
+    moves.at[leg] += 1
+
+
+def pick_bare_ground(moves, leg):
+    moves.tour.move_pick(leg & ~1, moves.at[0])
+
+
+def forget_the_pile(moves, leg):
+    moves.tour.move_drop(moves.go[leg] & ~1, moves.at[0])
+
+
+def cut_the_pile(moves, leg):
+    drop = moves.go[leg] & ~1
+    cell = moves.at[drop]
+    moves.tour.move_drop(drop, next(other for other in moves.grid.stacks() if moves.has[other]))
+    if not moves.heights[cell]:
+        moves.pile.flip(cell)
+
+
+@pytest.mark.parametrize(
+    "slip, rule",
+    [
+        (forget_the_trial, "end each trial"),
+        (link_one_way, "each leg must join"),
+        (bypass_the_tour, "change the route only through"),
+        (pick_bare_ground, "pick only what"),
+        (forget_the_pile, "the pile must have exactly"),
+        (cut_the_pile, "a cell may join only"),
+    ],
+)
+def test_a_slip_in_a_new_move_is_named_with_its_rule(slip, rule, monkeypatch):
+    monkeypatch.setattr(prog.Moves, "mine", lambda self, legs, _: slip(self, *legs), raising=False)
+    with pytest.raises(pytest.fail.Exception, match=f"the move `mine` broke a rule: {rule}"):
+        shake(sample("thrown-012"), ["mine"], 0, 20)
 
 
 @pytest.mark.parametrize("move", MOVES)
@@ -154,7 +225,7 @@ def test_a_trial_that_is_undone_leaves_no_trace():
     assert tour.rise == 0
     tour.undo()
     assert plan_of(moves) == plan
-    assert_books_balance(tour, plan.route)
+    assert broken_rule(moves) is None
 
 
 def test_a_search_frees_its_tables_as_it_ends(monkeypatch):
