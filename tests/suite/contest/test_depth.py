@@ -204,6 +204,20 @@ def test_more_repairs_and_a_smoothed_route_save_much_of_a_thick_yards_first_plan
     assert solved(text, iterations=40_000) < 0.8 * solved(text, time_limit=0)
 
 
+def test_the_first_pile_gets_the_other_repairs_if_the_annealed_one_is_worse_to_repair():
+    def make_shallow(grid, plan, rng, budget):
+        repaired.append(plan)
+        return plan._replace(cost=10**9)
+
+    record, repaired = record_with_draft(blocks()), []
+    record.repair_draft()
+    first = record.draft
+    record.report(first._replace(cost=first.cost - 1))
+    with mock.patch.object(prog, "make_shallow", make_shallow):
+        prog.settle(record, first, prog.Pool(prog.Rng(0)), prog.Budget(visits=10))
+    assert repaired == [record.draft, first]
+
+
 def slants(size):
     return {(x, y): 9 for x, y in itertools.product(range(size), repeat=2) if (x + y) % 4 < 3}
 
