@@ -28,7 +28,8 @@ __all__ = ["main"]
 
 SOLVER = [sys.executable, str(Path(__file__).resolve().parents[1] / "prog.py")]
 LEEWAY = 10.0  # seconds that a solver may take beyond a time limit that fills the minute
-CORE_VISITS = 1_000_000  # about what one core gets done on the contest's yard in the default time
+# One core does about this many iterations on the contest's yard in the default time.
+CORE_ITERATIONS = 1_000_000
 FOR_COMPARING = "compare", "only", "report"  # The other options are for running a solver.
 
 
@@ -48,7 +49,7 @@ def make_parser() -> argparse.ArgumentParser:
     option("--time-limit", type=float, metavar="SECONDS", help="pass this on to the solver")
     option("--iterations", type=int, metavar="N", help="pass this on to the solver")
     option("--any-depth", action="store_true", help="pass this on, and accept a deep pile")
-    cores_help = f"simulate K cores: plan for them, by default with {CORE_VISITS} iterations each"
+    cores_help = f"plan for K simulated cores, by default with {CORE_ITERATIONS} iterations each"
     option("--cores", type=int, metavar="K", help=cores_help)
     at_once_help = "run N trials at a time, each with --jobs 1"
     option("--parallel", type=int, metavar="N", help=at_once_help)
@@ -79,7 +80,7 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
             what = " ".join(options.command) if name == "command" else "--" + name.replace("_", "-")
             parser.error(f"--compare runs no solver, so it has no use for {what}")
     if options.cores and options.iterations is None:
-        options.iterations = options.cores * CORE_VISITS
+        options.iterations = options.cores * CORE_ITERATIONS
     return options
 
 

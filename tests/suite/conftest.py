@@ -34,7 +34,7 @@ def no_plan_fails_its_check(request, monkeypatch):
 @pytest.fixture(autouse=True)
 def workers_after_short_probes(monkeypatch):
     monkeypatch.setattr("prog.MAX_WORKERS", 16)  # The README invites its reader to lower it.
-    monkeypatch.setattr("prog.PROBE", 0.01)
+    monkeypatch.setattr("prog.PROBE_SECONDS", 0.01)
 
 
 @pytest.fixture

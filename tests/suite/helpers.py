@@ -70,20 +70,20 @@ untidy_yards = yards(14).filter(lambda text: header(text)[2] > 1)
 
 def first_plan(text):
     """Return a yard's grid, with its limit on the depth, and its greedy plan at any depth."""
-    record = prog.Record(prog.parse_yard(text))
-    return record.grid, prog.greedy_plan(record.grid, record.start, prog.Budget())
+    plans = prog.BestPlans(prog.parse_yard(text))
+    return plans.grid, prog.greedy_plan(plans.grid, plans.start, prog.Budget())
 
 
-def record_with_draft(text):
+def plans_with_draft(text):
     """Return a record whose draft is the greedy plan."""
-    record = prog.Record(prog.parse_yard(text))
-    record.report(first_plan(text)[1])
-    return record
+    plans = prog.BestPlans(prog.parse_yard(text))
+    plans.offer_draft(first_plan(text)[1])
+    return plans
 
 
 def walked(text, grid, route):
     """Return the judge's count for a route, which must be flawless."""
-    return operations(text, prog.spell(grid, route))
+    return operations(text, prog.commands_for(grid, route))
 
 
 def solved(text, **options):

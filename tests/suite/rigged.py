@@ -20,11 +20,11 @@ def refuse(*_, **__):
     raise RuntimeError("Not Permitted")
 
 
-def hire(pool, most, _):
-    pool.hands = pool.power = most  # However busy the machine is.
+def fit_to_host(pool, most, _):
+    pool.processes = pool.measured_cores = most  # However busy the machine is.
 
 
-def show(_, plan):
+def show_progress(_, plan):
     plans.append(plan.cost)
 
 
@@ -40,9 +40,13 @@ def fork(fork=os.fork):
 
 
 prog.MAX_WORKERS = 3
-prog.count_cores, prog.Record.show, prog.Pool.hire = lambda: 3, show, hire
+prog.count_cores, prog.BestPlans.show_progress, prog.Pool.fit_to_host = (
+    lambda: 3,
+    show_progress,
+    fit_to_host,
+)
 if "--time-limit" in sys.argv:  # However long that is, the first better plans come at once.
-    prog.MOST_SHAPING, prog.EVEN_KICKS = 0, 1e-9
+    prog.MAX_SHAPE_SHARE, prog.EVEN_KICKS = 0, 1e-9
 os.fork = refuse if RIG == "no-processes" else fork
 if RIG == "failing-search":
     prog.improve = refuse

@@ -23,7 +23,7 @@ from helpers import (
     grid_of,
     mostly_slow,
     operations,
-    record_with_draft,
+    plans_with_draft,
     run,
     seeds,
     solved,
@@ -67,7 +67,7 @@ def test_the_flood_on_piles_worked_out_by_hand(name):
     }
     grid = grid_of(depths, 5)
     ground = grid.ground()
-    found = prog.descend(grid, ground, next(prog.roots(grid, ground)))
+    found = prog.judges_flood(grid, ground, next(prog.flood_roots(grid, ground)))
     assert {grid.xy(cell): depth for cell, _, depth in found} == depths
     assert judge.tally(judge.State(5, dict.fromkeys(depths, 1), (4, 4))).depth == max(
         depths.values()
@@ -79,18 +79,18 @@ def test_a_yard_is_exempt_exactly_when_the_judge_finds_it_too_deep_as_given(text
     depth = judge.tally(judge.parse(text.encode())).depth
     for limit, expected in (depth, depth), (depth - 1, math.inf):
         with mock.patch.object(prog, "MAX_DEPTH", limit):
-            assert prog.Record(prog.parse_yard(text)).grid.max_depth == expected
+            assert prog.BestPlans(prog.parse_yard(text)).grid.max_depth == expected
 
 
 def stopped_at(name):
     """Return a way out of the solver: Ctrl-C as this function is called."""
 
     def way_out(yard, seed):
-        record = prog.Record(yard)
+        plans = prog.BestPlans(yard)
         ctrl_c = mock.patch.object(prog, name, side_effect=KeyboardInterrupt)
         with ctrl_c, suppress(KeyboardInterrupt):
-            prog.search(record, prog.Options(seed=seed, jobs=1, iterations=400))
-        return prog.final_commands(record)
+            prog.search(plans, prog.Options(seed=seed, jobs=1, iterations=400))
+        return prog.final_commands(plans)
 
     return way_out
 
@@ -112,7 +112,13 @@ WAYS_OUT = {
     "no time": on_a_racing_clock,
     **{
         f"stopped at {name}": stopped_at(name)
-        for name in ("grow_tree", "cool", "open_loops", "settle", "kick_on")
+        for name in (
+            "grow_tree",
+            "anneal_route",
+            "open_loops",
+            "repair_and_anneal",
+            "kick_on_all_cores",
+        )
     },
 }
 
@@ -128,12 +134,12 @@ def test_every_way_out_keeps_a_small_limit(way, text, room, seed):
 
 
 @given(untidy_yards, st.integers(1, 20), st.sampled_from([0, 60]), seeds)
-def test_the_repair_reaches_any_limit_with_or_without_time(text, limit, visits, seed):
+def test_the_repair_reaches_any_limit_with_or_without_time(text, limit, iterations, seed):
     grid, deep = first_plan(text)
     grid.max_depth = limit
-    assume(judge.tally(final_state(text, prog.spell(grid, deep.route))).depth > limit)
-    plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(visits=visits))
-    end = final_state(text, prog.spell(grid, plan.route))
+    assume(judge.tally(final_state(text, prog.commands_for(grid, deep.route))).depth > limit)
+    plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(iterations=iterations))
+    end = final_state(text, prog.commands_for(grid, plan.route))
     assert judge.tally(end).depth <= limit and end.operations == plan.cost
 
 
@@ -142,7 +148,7 @@ def test_a_horseshoe_gets_a_shortcut_and_a_cut_at_its_far_side():
     grid = grid_of(horseshoe, 7)
     grid.max_depth = 15  # Going round takes 23 cells, and going halfway round each way takes 13.
     plan = prog.make_shallow(
-        grid, prog.Plan(0, [grid.cell(3, 3)]), prog.Rng(0), prog.Budget(visits=0)
+        grid, prog.Plan(0, [grid.cell(3, 3)]), prog.Rng(0), prog.Budget(iterations=0)
     )
     after = grid.ground(plan.route)
     pile = [cell for cell in range(len(after)) if after[cell]]
@@ -160,8 +166,8 @@ thick_yards = st.builds(generate.generate, st.sampled_from(THICK), st.integers(5
 def test_a_thick_pile_is_made_shallow_by_moving_a_few_of_its_acorns(text, seed):
     grid, deep = first_plan(text)
     assert grid.max_depth == 990
-    plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(visits=0))
-    end = final_state(text, prog.spell(grid, plan.route))
+    plan = prog.make_shallow(grid, deep, prog.Rng(seed), prog.Budget(iterations=0))
+    end = final_state(text, prog.commands_for(grid, plan.route))
     assert judge.tally(end).depth <= 990
     assert plan.cost - deep.cost < grid.total  # A sixth of the acorns, at six operations each.
 
@@ -176,13 +182,13 @@ def test_the_work_of_a_repair_grows_only_as_the_yard_does(family):
     for size in 64, 128:
         text = generate.generate(family, size)
         grid, deep = first_plan(text)
-        depth = judge.tally(final_state(text, prog.spell(grid, deep.route))).depth
+        depth = judge.tally(final_state(text, prog.commands_for(grid, deep.route))).depth
         grid.max_depth = min(3 * size, 0.9 * depth)  # as tight as on the widest yard, or tighter
         lines.append(0)
         tracer = sys.gettrace()
         sys.settrace(count)
         try:
-            plan = prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(visits=0))
+            plan = prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(iterations=0))
         finally:
             sys.settrace(tracer)
         assert lines[-1] < 400 * size**2 and plan != deep
@@ -199,7 +205,7 @@ def test_no_budget_gives_a_thick_yard_more_operations_than_none(text, iterations
 
 @pytest.mark.parametrize("name", ["tiles-120", "plots-140"])
 @pytest.mark.slow
-def test_more_repairs_and_a_smoothed_route_save_much_of_a_thick_yards_first_plan(name):
+def test_more_repairs_and_an_annealed_route_save_much_of_a_thick_yards_first_plan(name):
     text = (TOOLS / "yards" / "thick" / f"{name}.dat").read_text()
     assert solved(text, iterations=40_000) < 0.8 * solved(text, time_limit=0)
 
@@ -209,13 +215,13 @@ def test_the_first_pile_gets_the_other_repairs_if_the_annealed_one_is_worse_to_r
         repaired.append(plan)
         return plan._replace(cost=10**9)
 
-    record, repaired = record_with_draft(blocks()), []
-    record.repair_draft()
-    first = record.draft
-    record.report(first._replace(cost=first.cost - 1))
+    plans, repaired = plans_with_draft(blocks()), []
+    plans.repair_draft()
+    first = plans.draft
+    plans.offer_draft(first._replace(cost=first.cost - 1))
     with mock.patch.object(prog, "make_shallow", make_shallow):
-        prog.settle(record, first, prog.Pool(prog.Rng(0)), prog.Budget(visits=10))
-    assert repaired == [record.draft, first]
+        prog.repair_and_anneal(plans, first, prog.Pool(prog.Rng(0)), prog.Budget(iterations=10))
+    assert repaired == [plans.draft, first]
 
 
 def slants(size):
@@ -233,7 +239,7 @@ def hook(size):
 @pytest.mark.parametrize("figure, size", [(slants, 60), (hook, 300)])
 def test_the_greedy_plan_lays_its_bridges_where_they_need_no_repair(figure, size, monkeypatch):
     monkeypatch.setattr(prog, "MAX_DEPTH", 990 * size // 300)
-    monkeypatch.setattr(prog, "repaired", lambda *_: pytest.fail("the greedy pile is too deep"))
+    monkeypatch.setattr(prog, "repair_once", lambda *_: pytest.fail("the greedy pile is too deep"))
     text = generate.yard_text(size, figure(size), (3, 4))
     assert solved(text, time_limit=0) < 9 * size // 2 + size  # Half as many bridges, at about 9.
 
@@ -243,8 +249,8 @@ def test_a_repair_that_cuts_off_whole_limbs_is_done_again_with_more_room():
     grid.max_depth = 297
     for seed in range(3):
         trips = prog.tree_trips(grid, prog.Rng(seed), prog.Budget())
-        price, _ = prog.repaired(grid, trips, prog.Rng(seed), prog.Budget())
-        assert price < 30_000  # With only the room that the skeleton's flood asks for: 130,000.
+        estimate, _ = prog.repair_once(grid, trips, prog.Rng(seed), prog.Budget())
+        assert estimate < 30_000  # With only the room that the skeleton's flood asks for: 130,000.
 
 
 def test_a_repair_is_made_even_when_its_time_has_run_out():
@@ -254,11 +260,15 @@ def test_a_repair_is_made_even_when_its_time_has_run_out():
 
 
 @given(untidy_yards, seeds)
-def test_a_frozen_pile_keeps_every_cell_while_its_route_is_annealed(text, seed):
+def test_a_fixed_pile_keeps_every_cell_while_its_route_is_annealed(text, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
-    tile = prog.uncut(grid, plan.route)
-    strands = prog.anneal(tile, prog.Cooling(4, 2), rng, prog.Budget(visits=100), frozen=True)
-    assert grid.ground(prog.glue(grid, [tile], [strands], rng).route) == grid.ground(plan.route)
+    tile = prog.whole_yard_tile(grid, plan.route)
+    strands = prog.anneal_tile(
+        tile, prog.CoolingSchedule(4, 2), rng, prog.Budget(iterations=100), is_pile_fixed=True
+    )
+    assert grid.ground(prog.join_tiles(grid, [tile], [strands], rng).route) == grid.ground(
+        plan.route
+    )
 
 
 @pytest.mark.parametrize("any_depth", [False, True])
@@ -296,13 +306,13 @@ def test_an_exempt_yard_keeps_its_plan_and_warns_once_if_it_is_deep(
 
 
 @pytest.mark.spoils_a_plan
-def test_the_record_refuses_a_deep_plan_and_keeps_the_one_before(capfd):
-    record = record_with_draft(blocks())
-    record.repair_draft()
-    deep = record.draft
-    shallow = record.best
-    record.offer(deep)
-    assert deep < shallow == record.best
+def test_a_deep_plan_is_refused_and_the_one_before_is_kept(capfd):
+    plans = plans_with_draft(blocks())
+    plans.repair_draft()
+    deep = plans.draft
+    shallow = plans.final
+    plans.offer_final(deep)
+    assert deep < shallow == plans.final
     assert "its pile is too deep" in capfd.readouterr().err
 
 
@@ -311,7 +321,7 @@ def test_a_thin_piles_shortcut_is_paid_for_by_the_twig_nearest_to_it():
     grid = grid_of(horseshoe | {(2, 1), (8, 9)}, 11)
     grid.max_depth = 30
     plan = prog.make_shallow(
-        grid, prog.Plan(0, [grid.cell(5, 5)]), prog.Rng(0), prog.Budget(visits=0)
+        grid, prog.Plan(0, [grid.cell(5, 5)]), prog.Rng(0), prog.Budget(iterations=0)
     )
     assert grid.cell(0, 1) in plan.route[2::2]
     assert grid.cell(2, 1) in plan.route[1::2] and grid.cell(8, 9) not in plan.route

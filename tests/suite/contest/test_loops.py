@@ -13,9 +13,9 @@ from helpers import depth_of, first_plan, grid_of, seeds, solved, tally_of, unti
 def annealed_hot(text, seed):
     """Return a grid and a plan whose pile is littered with loops."""
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
-    tile = prog.uncut(grid, plan.route)
-    strands = prog.anneal(tile, prog.Cooling(9, 9), rng, prog.Budget(visits=200))
-    return grid, prog.glue(grid, [tile], [strands], rng)
+    tile = prog.whole_yard_tile(grid, plan.route)
+    strands = prog.anneal_tile(tile, prog.CoolingSchedule(9, 9), rng, prog.Budget(iterations=200))
+    return grid, prog.join_tiles(grid, [tile], [strands], rng)
 
 
 def cells_of(grid, plan):
@@ -55,7 +55,7 @@ def test_a_ring_is_cut_at_the_most_expensive_drop_that_keeps_it_shallow(max_dept
     grid = grid_of(ring - {(1, 0), (10, 9)} | {(9, 8), (5, 1)}, 11)
     grid.max_depth = max_depth
     route = [grid.cell(*point) for point in [(9, 7), (9, 8), (10, 9), (5, 1), (1, 0)]]
-    opened = prog.open_loops(grid, prog.costed(grid, route), prog.Rng(0), prog.Budget(seconds))
+    opened = prog.open_loops(grid, prog.plan_of(grid, route), prog.Rng(0), prog.Budget(seconds))
     cells = cells_of(grid, opened)
     assert ring - set(map(grid.xy, cells)) == {gap} and len(opened.route) == 3
     assert (depth_of(grid, cells) <= 30) == (gap == (10, 9))
@@ -65,7 +65,7 @@ def test_a_ring_is_cut_at_the_most_expensive_drop_that_keeps_it_shallow(max_dept
 def test_a_twins_loops_are_opened_and_its_pile_then_needs_no_repair(monkeypatch):
     def open_loops(grid, plan, *arguments, open_loops=prog.open_loops):
         annealed.append(plan.cost)
-        monkeypatch.setattr(prog, "repaired", mock.Mock(side_effect=AssertionError))
+        monkeypatch.setattr(prog, "repair_once", mock.Mock(side_effect=AssertionError))
         return open_loops(grid, plan, *arguments)
 
     annealed = []

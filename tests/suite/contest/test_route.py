@@ -28,39 +28,39 @@ from helpers import (
 MOVES = [  # Every method that takes legs and a heat is a move, so a new one is tested at once.
     name
     for name, method in inspect.getmembers(prog.Moves, inspect.isfunction)
-    if list(inspect.signature(method).parameters) == ["self", "legs", "heat"]
+    if list(inspect.signature(method).parameters) == ["self", "legs", "temperature"]
 ]
 
 
 def moves_on(grid, route, seed=0):
-    return prog.Moves(prog.uncut(grid, route), prog.Rng(seed))
+    return prog.Moves(prog.whole_yard_tile(grid, route), prog.Rng(seed))
 
 
 def legs_of(moves):
     return [pick + side for pick in moves.tour.picks for side in (0, 1)]
 
 
-def plan_of(moves):
+def current_plan(moves):
     """Return the plan that a search of a whole yard has come to."""
-    tile = prog.uncut(moves.grid, [])
+    tile = prog.whole_yard_tile(moves.grid, [])
     with mock.patch.object(prog, "without_idle_stops", list):  # The books count those too.
-        return prog.glue(moves.grid, [tile], [moves.tour.strands()], prog.Rng(0))
+        return prog.join_tiles(moves.grid, [tile], [moves.tour.strands()], prog.Rng(0))
 
 
-def steps_in_rounds(tour):
+def steps_in_subtours(tour):
     return sum(tour.length(pick + side) for pick in tour.picks for side in (0, 1))
 
 
-def shake(text, names, seed, steps, heat=3):
+def shake(text, names, seed, steps, temperature=3):
     """Make random moves, check every rule after each, and return how many changed the route."""
     (grid, (_, route)), rng, changes = first_plan(text), prog.Rng(seed), 0
     moves = moves_on(grid, route, seed)
     for _ in range(steps):
         name = rng.pick(names)
-        getattr(moves, name)([rng.pick(legs_of(moves))], heat)
+        getattr(moves, name)([rng.pick(legs_of(moves))], temperature)
         if rule := broken_rule(moves):
             pytest.fail(f"the move `{name}` broke a rule: {rule}", pytrace=False)
-        before, (cost, route) = route, plan_of(moves)
+        before, (cost, route) = route, current_plan(moves)
         changes += route != before
         assert walked(text, grid, route) == cost and route[0] == before[0]
     return changes
@@ -69,14 +69,14 @@ def shake(text, names, seed, steps, heat=3):
 def broken_rule(moves):
     """Return the first rule of `Moves` that no longer holds, if any."""
     tour, grid = moves.tour, moves.grid
-    if tour.edits or tour.flips or tour.rise:
+    if tour.edits or tour.flips or tour.cost_change:
         return "end each trial with `keep` or `undo`"
     ports = [stop + side for stop in [*tour.picks, *tour.drops] for side in (0, 1)]
     for port in ports:  # This comes first, since a walk along broken legs may never end.
         far = tour.go[port] ^ 1
         if tour.go[far] ^ 1 != port or far & prog.PICK == port & prog.PICK:
             return "each leg must join a pick to a drop, and lead both ways"
-    route = plan_of(moves).route
+    route = current_plan(moves).route
     if not all(tour.at[port] == tour.at[port ^ 1] for port in ports) or not tables_match(
         tour, route
     ):
@@ -112,7 +112,7 @@ def test_any_run_of_moves_keeps_the_books_true_and_the_pile_whole(text, seed):
 
 
 def forget_the_trial(moves, leg):
-    if moves.tour.is_free(leg):
+    if moves.tour.can_cancel(leg):
         moves.tour.cancel(leg)
 
 
@@ -163,13 +163,13 @@ def test_each_move_does_something(move):
 
 
 @pytest.mark.parametrize("move", MOVES)
-def test_a_cold_move_never_costs_anything(move):
+def test_a_move_costs_nothing_at_a_temperature_near_zero(move):
     grid, plan = first_plan(sample("thrown-025"))
     moves = moves_on(grid, plan.route)
     costs = [plan.cost]
     for _ in range(10):
         getattr(moves, move)(legs_of(moves), 1e-3)
-        costs.append(steps_in_rounds(moves.tour) + 2 * len(moves.tour.picks))
+        costs.append(steps_in_subtours(moves.tour) + 2 * len(moves.tour.picks))
     assert costs == sorted(costs, reverse=True)
     assert costs[-1] < costs[0]
 
@@ -184,24 +184,24 @@ def test_a_sweep_tries_each_move(move):
 
 
 @pytest.mark.parametrize("move", MOVES)
-def test_a_move_draws_its_luck_from_the_rng_alone(move):
+def test_a_move_draws_its_randomness_from_the_rng_alone(move):
     grid, plan = first_plan(sample("dense-025"))
     rivals = [moves_on(grid, plan.route) for _ in range(3)]
     for moves in rivals * 5:
         getattr(moves, move)(legs_of(moves), 3)
-    assert len({tuple(plan_of(moves).route) for moves in rivals}) == 1
+    assert len({tuple(current_plan(moves).route) for moves in rivals}) == 1
 
 
 def test_what_is_submitted_runs_on_a_small_twin_with_tiles_workers_and_a_repair(monkeypatch, capfd):
     text = generate.contest_yard(70, 0.4)
     monkeypatch.setattr(prog, "MAX_DEPTH", 160)
-    monkeypatch.setattr(prog.Pool, "hire", lambda pool, *_: setattr(pool, "hands", 2))
+    monkeypatch.setattr(prog.Pool, "fit_to_host", lambda pool, *_: setattr(pool, "processes", 2))
     monkeypatch.setattr(prog, "count_cores", lambda: 2)
     greedy = solved(text, time_limit=0)
-    for name in "crop", "repaired", "fork":
+    for name in "crop_tile", "repair_once", "start_worker":
         monkeypatch.setattr(prog, name, mock.Mock(wraps=getattr(prog, name)))
     assert solved(text, iterations=10_000, jobs=2) < 0.8 * greedy
-    assert prog.crop.called and prog.fork.called and prog.repaired.call_count > 1
+    assert prog.crop_tile.called and prog.start_worker.called and prog.repair_once.call_count > 1
     assert capfd.readouterr().err == ""
 
 
@@ -210,7 +210,9 @@ def test_only_a_small_route_tries_bridges_over_four_cells(name, is_bold):
     grid, plan = first_plan(sample(name))
     moves = moves_on(grid, plan.route)
     moves.effort = 1
-    longest = max(len(moves.survey(site)) for site in moves.sites(legs_of(moves) * 40))
+    longest = max(
+        len(moves.random_bridge(site)) for site in moves.bridge_sites(legs_of(moves) * 40)
+    )
     assert longest == (4 if is_bold else 2)
 
 
@@ -220,11 +222,11 @@ def test_a_trial_that_is_undone_leaves_no_trace():
     tour, (start, pick, drop, *_) = moves.tour, plan.route
     saving = plan.cost - cost_of(grid, [start, *plan.route[3:]])
     tour.cancel(2)
-    assert tour.rise == -saving
+    assert tour.cost_change == -saving
     tour.insert(0, pick, drop)
-    assert tour.rise == 0
+    assert tour.cost_change == 0
     tour.undo()
-    assert plan_of(moves) == plan
+    assert current_plan(moves) == plan
     assert broken_rule(moves) is None
 
 
@@ -236,10 +238,10 @@ def test_a_search_frees_its_tables_as_it_ends(monkeypatch):
 
     (grid, plan), watches = first_plan(sample("mixed-012")), []
     monkeypatch.setattr(prog, "Moves", watched_moves)
-    tile = prog.uncut(grid, plan.route)
+    tile = prog.whole_yard_tile(grid, plan.route)
     gc.disable()
     try:
-        prog.anneal(tile, prog.Cooling(3, 1), prog.Rng(0), prog.Budget(visits=200))
+        prog.anneal_tile(tile, prog.CoolingSchedule(3, 1), prog.Rng(0), prog.Budget(iterations=200))
         assert [watch() for watch in watches] == [None]
     finally:
         gc.enable()
@@ -250,9 +252,9 @@ def test_long_walks_along_the_edge_count_as_work():
     moves, budget = moves_on(grid, plan.route), prog.Budget()
 
     def long_walk(*_):
-        moves.pile.walked += 1000 * prog.STEPS_PER_VISIT
+        moves.pile.walked += 1000 * prog.STEPS_PER_ITERATION
 
-    moves.rebridge = long_walk
+    moves.replace_bridge = long_walk
     moves.sweep(list(moves.tour.picks), 1, budget)
     assert budget.used == 1000
 
@@ -267,46 +269,46 @@ def test_a_long_leg_finds_a_drop_that_is_far_from_its_pick():
     crossed = [grid.cell(0, 0), *column(30)[:-1], *column(10)[::-1], *column(50)[:-1]]
     moves = moves_on(grid, crossed)
     for _ in range(50):
-        moves.swap(legs_of(moves), 0.2)
+        moves.two_opt(legs_of(moves), 0.2)
     # From west to east it takes 50 steps across, where the crossed route takes 90.
-    assert plan_of(moves).cost <= cost_of(grid, crossed) - 40
+    assert current_plan(moves).cost <= cost_of(grid, crossed) - 40
 
 
 def test_a_pile_of_one_cell_grows_by_a_shifted_drop():
     grid, _ = first_plan(generate.yard_text(5, {(0, 0): 2, (4, 0): 1}, (4, 1)))
     moves = moves_on(grid, [grid.cell(4, 1), grid.cell(4, 0), grid.cell(0, 0)])
-    moves.shift([2], 0)
-    assert prog.spell(grid, plan_of(moves).route) == "NPWWWD"
+    moves.shift_drop([2], 0)
+    assert prog.commands_for(grid, current_plan(moves).route) == "NPWWWD"
 
 
 @examples(0.6)
 @given(untidy_yards)
-def test_a_cell_is_loose_exactly_when_the_pile_holds_without_it(text):
+def test_a_cell_can_leave_exactly_when_the_pile_holds_without_it(text):
     grid, plan = first_plan(text)
     pile = moves_on(grid, plan.route).pile
     cells = {cell for cell, has in enumerate(pile.has) if has}
     for cell in cells if len(cells) > 1 else ():
         rest = cells - {cell}
-        assert pile.is_loose(cell, 10**6) == (tally_of(grid, rest).piles == 1)
+        assert pile.can_leave(cell, 10**6) == (tally_of(grid, rest).piles == 1)
 
 
 @given(st.integers(2, 12), st.integers(1, 12), st.data())
-def test_a_swap_pinches_exactly_when_it_splits_off_a_short_round(trips, shortest, data):
+def test_a_two_opt_check_is_true_exactly_when_it_splits_off_a_short_subtour(trips, shortest, data):
     grid = prog.Grid([bytes([9] * 30)])
     tour = moves_on(grid, [grid.cell(x, 0) for x in range(2 * trips + 1)]).tour
     legs = [pick + side for pick in tour.picks for side in (0, 1)]
     a, b = data.draw(st.lists(st.sampled_from(legs), min_size=2, max_size=2, unique=True))
-    pinches = tour.pinches(a, b, shortest)
+    makes_short_subtour = tour.makes_short_subtour(a, b, shortest)
     tour.swap(a, b)
     strands = tour.strands()
     sizes = [(len(strand.cells) + 1) // 2 for strand in strands]  # The route has the start, too.
-    assert pinches == (len(strands) > 1 and min(sizes) <= shortest)
+    assert makes_short_subtour == (len(strands) > 1 and min(sizes) <= shortest)
 
 
-def test_a_round_is_patched_in_where_that_is_free():
+def test_a_subtour_is_patched_in_where_that_is_free():
     grid = prog.Grid([bytes(12)] * 3)
     route = [grid.cell(x, 0) for x in (0, 1, 10)]
-    plan = prog.patch(grid, route, [[grid.cell(6, 0), grid.cell(4, 0)]], prog.Rng(0))
+    plan = prog.patch_subtours(grid, route, [[grid.cell(6, 0), grid.cell(4, 0)]], prog.Rng(0))
     assert plan.cost <= 10 + 2 + 4 + 2  # the route and the round, each with its pick and drop
     assert (sorted(plan.route[1::2]), plan.route[0]) == ([route[1], grid.cell(4, 0)], route[0])
 
@@ -317,11 +319,11 @@ def test_a_long_loop_is_found_without_a_walk_round_the_whole_pile():
     grid = grid_of(ring | (tail - {(10, y) for y in range(1, 60)}), 60)
     pile = moves_on(grid, [grid.cell(5, 5)]).pile
     pile.flip(grid.cell(0, 5))
-    assert len(set(pile.loop(grid.cell(0, 5), 10**6))) == 36 and pile.walked <= 128
+    assert len(set(pile.walk_loop(grid.cell(0, 5), 10**6))) == 36 and pile.walked <= 128
 
 
 def test_a_ruin_cancels_a_trip_that_nothing_needs():
     grid = grid_of({(x, 0) for x in range(4)}, 4)
     moves = moves_on(grid, [grid.cell(0, 1), grid.cell(3, 0), grid.cell(1, 1)])
-    moves.ruin([2], 0)
-    assert plan_of(moves).cost == 0
+    moves.ruin_and_recreate([2], 0)
+    assert current_plan(moves).cost == 0

@@ -18,7 +18,9 @@ def test_a_seed_and_a_budget_give_one_plan_on_any_number_of_cores(name, monkeypa
     plan = prog.solve(yard, seed=1, iterations=1500, jobs=1)
     assert prog.solve(yard, seed=2, iterations=1500, jobs=1) != plan
     monkeypatch.setattr(prog, "count_cores", lambda: 3)
-    monkeypatch.setattr(prog.Pool, "hire", lambda pool, most, _: setattr(pool, "hands", most))
+    monkeypatch.setattr(
+        prog.Pool, "fit_to_host", lambda pool, most, _: setattr(pool, "processes", most)
+    )
     assert prog.solve(yard, seed=1, iterations=1500, jobs=3) == plan
 
 
@@ -34,18 +36,18 @@ def test_the_greedy_plan_ignores_the_seed():
 
 
 def test_planning_for_more_cores_cuts_more_tiles_and_gives_one_plan(monkeypatch):
-    def cut(*arguments, cut=prog.cut):
+    def cut(*arguments, cut=prog.cut_into_tiles):
         tiles = cut(*arguments)
         counts.append(len(tiles))
         return tiles
 
     def plan(jobs):
-        record = prog.Record(prog.parse_yard(generate.contest_yard(80, 0.4)))
-        prog.search(record, prog.Options(jobs=jobs, iterations=1000, plan_for=4))
-        return record.best
+        plans = prog.BestPlans(prog.parse_yard(generate.contest_yard(80, 0.4)))
+        prog.search(plans, prog.Options(jobs=jobs, iterations=1000, plan_for=4))
+        return plans.final
 
     counts = []
-    monkeypatch.setattr(prog, "cut", cut)
+    monkeypatch.setattr(prog, "cut_into_tiles", cut)
     assert plan(jobs=1) == plan(jobs=2) and set(counts) == {4}
 
 

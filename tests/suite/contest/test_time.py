@@ -14,10 +14,22 @@ from helpers import blocks, first_plan, operations, sample
 
 YARD = sample("thrown-025")
 GREEDY = first_plan(YARD)[1].cost
-HASTY = prog.Record(prog.parse_yard(YARD)).draft.cost
+FALLBACK = prog.BestPlans(prog.parse_yard(YARD)).draft.cost
 # The seconds that the steps take on a whole core.
-CONTEST = {"hasty_plan": 0.05, "greedy_plan": 0.2, "repaired": 0.2, "glue": 0.03, "find_flaw": 0.03}
-LARGEST = {"hasty_plan": 2, "greedy_plan": 12, "glue": 1, "find_flaw": 0.7, "spell": 0.3}
+CONTEST = {
+    "fallback_plan": 0.05,
+    "greedy_plan": 0.2,
+    "repair_once": 0.2,
+    "join_tiles": 0.03,
+    "find_flaw": 0.03,
+}
+LARGEST = {
+    "fallback_plan": 2,
+    "greedy_plan": 12,
+    "join_tiles": 1,
+    "find_flaw": 0.7,
+    "commands_for": 0.3,
+}
 
 
 class Outcome(NamedTuple):
@@ -58,18 +70,18 @@ class Clock:
         step = getattr(prog, name)
         self.monkeypatch.setattr(prog, name, slow_step)
 
-    def anneal(self, tile, budget, anneal=prog.anneal, **options):
+    def anneal_tile(self, tile, budget, anneal_tile=prog.anneal_tile, **options):
         """Do a little real annealing, and use up all the time that it was given."""
         self.now += max(0, budget.seconds_left())
-        return anneal(tile, budget=prog.Budget(visits=100), **options)
+        return anneal_tile(tile, budget=prog.Budget(iterations=100), **options)
 
 
 @pytest.fixture
 def clock(monkeypatch):
     clock = Clock(monkeypatch)
-    monkeypatch.setattr(prog, "anneal", clock.anneal)
+    monkeypatch.setattr(prog, "anneal_tile", clock.anneal_tile)
     monkeypatch.setattr(prog, "EVEN_KICKS", 1e9)  # The contest's yard gets no kicks,
-    monkeypatch.setattr(prog, "MOST_SHAPING", 0)  # and no search of shapes.
+    monkeypatch.setattr(prog, "MAX_SHAPE_SHARE", 0)  # and no search of shapes.
     return clock
 
 
@@ -101,17 +113,17 @@ def test_a_default_run_on_the_largest_yard_ends_within_55_seconds(run_with):
 
 
 def test_the_search_leaves_time_for_a_slow_repair(run_with):
-    outcome = run_with({"greedy_plan": 2, "repaired": 4}, "--time-limit", "30", text=blocks())
+    outcome = run_with({"greedy_plan": 2, "repair_once": 4}, "--time-limit", "30", text=blocks())
     assert 25 < outcome.seconds <= 30
 
 
 def test_a_stall_in_the_last_repair_does_not_cost_the_search(run_with, clock, monkeypatch):
-    def settle(*arguments, settle=prog.settle):
-        clock.charge("skeleton", 3)
-        settle(*arguments)
+    def repair_and_anneal(*arguments, repair_and_anneal=prog.repair_and_anneal):
+        clock.charge("find_skeleton", 3)
+        repair_and_anneal(*arguments)
 
     monkeypatch.setattr(prog, "MAX_DEPTH", 60)
-    monkeypatch.setattr(prog, "settle", settle)
+    monkeypatch.setattr(prog, "repair_and_anneal", repair_and_anneal)
     outcome = run_with(CONTEST, "--time-limit", "8")
     assert outcome.operations < 0.9 * GREEDY and 10 < outcome.seconds < 12
 
@@ -135,7 +147,7 @@ def test_the_greedy_plan_may_take_the_limit_or_five_seconds_or_with_no_limit_any
 
 
 @pytest.mark.parametrize("limit, latest", [(1, 6.5), (5, 6.5), (10, 11.5)])
-def test_a_greedy_plan_that_needs_longer_gives_way_to_the_hasty_one(limit, latest, run_with):
+def test_a_greedy_plan_that_needs_longer_gives_way_to_the_fallback_one(limit, latest, run_with):
     outcome = run_with(LARGEST, "--time-limit", str(limit))
-    assert outcome.operations == HASTY and outcome.seconds < latest
+    assert outcome.operations == FALLBACK and outcome.seconds < latest
     assert "this is the hasty plan" in outcome.warnings

@@ -62,9 +62,9 @@ def test_no_job_is_lost_however_the_workers_start(rig):
     assert result.stdout == prog.solve(prog.parse_yard(YARD), iterations=500, jobs=1) + "\n"
 
 
-def pool_of(hands):
+def pool_of(processes):
     pool = prog.Pool(prog.Rng(0))
-    pool.hands = hands
+    pool.processes = processes
     return pool
 
 
@@ -84,7 +84,7 @@ def signalled(number):
     return lambda: os.kill(os.getpid(), number)
 
 
-def test_every_hand_takes_a_job_and_no_worker_is_left():
+def test_every_process_takes_a_job_and_no_worker_is_left():
     pool = pool_of(3)
     assert pool.run([in_a_worker(int)] * 5, prog.Budget()) == [
         "there",
@@ -102,7 +102,7 @@ def test_every_hand_takes_a_job_and_no_worker_is_left():
 )
 def test_a_workers_fault_is_told_once_with_its_cause_and_its_job_is_done_here(deed, cause, capfd):
     pool = pool_of(3)
-    assert pool.run([in_a_worker(deed)] * 5, prog.Budget()) == ["here"] * 5 and pool.hands == 1
+    assert pool.run([in_a_worker(deed)] * 5, prog.Budget()) == ["here"] * 5 and pool.processes == 1
     out, err = capfd.readouterr()
     assert out == "" and re.fullmatch(f"[^NESWPD\n]*a worker {cause}[^NESWPD\n]*\n", err)
 
@@ -110,8 +110,8 @@ def test_a_workers_fault_is_told_once_with_its_cause_and_its_job_is_done_here(de
 @pytest.mark.parametrize("flags", [[], ["-X", "dev"]])
 def test_only_an_author_who_asks_sees_a_workers_traceback(flags):
     script = (
-        "import functools, prog; pool = prog.Pool(prog.Rng(0)); pool.hands = 2\n"
-        "try: pool.run([functools.partial(prog.anneal, None, None), dict], prog.Budget())\n"
+        "import functools, prog; pool = prog.Pool(prog.Rng(0)); pool.processes = 2\n"
+        "try: pool.run([functools.partial(prog.anneal_tile, None, None), dict], prog.Budget())\n"
         "except AttributeError: pass"
     )
     told = run([sys.executable, *flags, "-c", script], cwd=PROG.parent).stderr
@@ -121,7 +121,7 @@ def test_only_an_author_who_asks_sees_a_workers_traceback(flags):
 
 @pytest.mark.parametrize("stall", ["frozen", "late"])
 def test_nobody_waits_for_a_worker_that_is_overdue(stall, monkeypatch, capfd):
-    monkeypatch.setattr(prog, "OVERDUE", 0.05)
+    monkeypatch.setattr(prog, "OVERDUE_SECONDS", 0.05)
     pool = pool_of(2)
     deed = signalled(signal.SIGSTOP) if stall == "frozen" else partial(time.sleep, 999)
     tasks = [partial(in_a_worker(deed), None, None)] * 2
@@ -163,15 +163,15 @@ def test_a_job_whose_time_has_run_out_is_not_begun():
 
 def test_workers_die_with_a_killed_program():
     script = (
-        "import os, time, prog; pool = prog.Pool(prog.Rng(0)); pool.hands = 2\n"
+        "import os, time, prog; pool = prog.Pool(prog.Rng(0)); pool.processes = 2\n"
         "def job(**_): os.write(1, b'%d\\n' % os.getpid()); time.sleep(999)\n"
         "pool.run([job, job], prog.Budget())"
     )
     with start([sys.executable, "-c", script], "", cwd=PROG.parent) as process:
-        hands = [int(process.stdout.readline()) for _ in range(2)]
+        processes = [int(process.stdout.readline()) for _ in range(2)]
         process.kill()
-        assert len(set(hands)) == 2
-        wait_until(lambda: not any(map(is_running, hands)))
+        assert len(set(processes)) == 2
+        wait_until(lambda: not any(map(is_running, processes)))
 
 
 @pytest.mark.parametrize(
@@ -186,25 +186,27 @@ def test_workers_die_with_a_killed_program():
     ],
     ids=["all", "a low reading", "one", "an eighth", "four", "one, shared with seven others"],
 )
-def test_of_sixteen_cores_on_show_it_takes_about_those_that_it_is_given(power, hands, monkeypatch):
-    monkeypatch.setattr(prog.Pool, "probe", lambda _, count, __: power(count))
+def test_of_sixteen_cores_on_show_it_takes_about_those_that_it_is_given(
+    measured_cores, processes, monkeypatch
+):
+    monkeypatch.setattr(prog.Pool, "measure_cores", lambda _, count, __: measured_cores(count))
     pool = pool_of(1)
-    pool.hire(16, 1)
-    assert (pool.power, pool.hands) == (power(16), hands)
+    pool.fit_to_host(16, 1)
+    assert (pool.measured_cores, pool.processes) == (measured_cores(16), processes)
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="cannot pin to one core")
 def test_a_probe_finds_out_a_host_that_gives_one_core():
     script = (
         "import os, prog; os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})\n"
-        "print(prog.Pool(prog.Rng(0)).probe(16, 0.1))"
+        "print(prog.Pool(prog.Rng(0)).measure_cores(16, 0.1))"
     )
     assert 0 < float(run([sys.executable, "-c", script], cwd=PROG.parent).stdout) < 1.1
 
 
 @pytest.mark.parametrize("name, signals", [("SIGTERM", 1), ("SIGINT", 2)])
 def test_only_a_second_signal_ends_the_wait_for_a_reader(name, signals):
-    script = "import sys, prog; prog.spell = lambda *_: 'N' * 2**20; sys.exit(prog.main())"
+    script = "import sys, prog; prog.commands_for = lambda *_: 'N' * 2**20; sys.exit(prog.main())"
     command = [sys.executable, "-c", script, "--time-limit", "0"]
     with start(command, SMALL, cwd=PROG.parent) as process:
         select.select([process.stdout], [], [])  # The plan is too much for the pipe.
@@ -218,14 +220,14 @@ def test_only_a_second_signal_ends_the_wait_for_a_reader(name, signals):
         assert process.wait(30) == (0 if signals == 1 else 130)
 
 
-def test_a_signal_while_the_hasty_plan_is_drawn_prints_that_plan():
+def test_a_signal_while_the_fallback_plan_is_drawn_prints_that_plan():
     script = (
-        "import signal, prog; draw = prog.hasty_plan\n"
-        "prog.hasty_plan = lambda *given: signal.raise_signal(signal.SIGTERM) or draw(*given)\n"
+        "import signal, prog; draw = prog.fallback_plan\n"
+        "prog.fallback_plan = lambda *given: signal.raise_signal(signal.SIGTERM) or draw(*given)\n"
         "prog.main([])"
     )
     result = run([sys.executable, "-c", script], YARD, cwd=PROG.parent)
-    assert operations(YARD, result.stdout) == prog.Record(prog.parse_yard(YARD)).draft.cost
+    assert operations(YARD, result.stdout) == prog.BestPlans(prog.parse_yard(YARD)).draft.cost
 
 
 def test_an_error_in_the_search_does_not_cost_the_answer():

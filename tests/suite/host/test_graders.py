@@ -167,7 +167,7 @@ def test_a_slip_in_our_own_arguments_is_still_refused(small_copy):
 def test_a_silent_pipe_is_told_once_what_we_wait_for():
     script = (
         "import threading, prog; del threading.Thread.start\n"  # A thread would forbid workers.
-        "prog.SILENCE = 0.05; prog.main(['--iterations', '300'])"
+        "prog.SILENCE_SECONDS = 0.05; prog.main(['--iterations', '300'])"
     )
     with start([sys.executable, "-c", script], "", cwd=PROG.parent) as process:
         told = process.stderr.readline()

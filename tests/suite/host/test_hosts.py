@@ -89,15 +89,15 @@ def cgroups(tmp_path, monkeypatch):
         ("5:memory:/a", {"memory/a/memory.limit_in_bytes": 9223372036854771712}, 8),
     ],
 )
-def test_a_limit_on_memory_limits_the_workers(own, files, hands, cgroups, monkeypatch):
+def test_a_limit_on_memory_limits_the_workers(own, files, processes, cgroups, monkeypatch):
     cgroups(own, files)
-    assert hands_taken(monkeypatch) == hands
+    assert processes_taken(monkeypatch) == processes
 
 
-def hands_taken(monkeypatch):
+def processes_taken(monkeypatch):
     """Return how many hands a search asks for. It must improve on the greedy plan."""
     taken = [1]
-    monkeypatch.setattr(prog.Pool, "hire", lambda _, most, __: taken.append(most))
+    monkeypatch.setattr(prog.Pool, "fit_to_host", lambda _, most, __: taken.append(most))
     yard = prog.parse_yard(sample("mixed-012"))
     assert len(prog.solve(yard, iterations=200)) < len(prog.solve(yard, time_limit=0))
     return taken[-1]
@@ -108,13 +108,13 @@ def test_a_host_that_answers_no_question_gets_the_defaults(monkeypatch, capfd):
     monkeypatch.setattr(os, "sched_getaffinity", mock.Mock(side_effect=OSError), raising=False)
     monkeypatch.setattr(os, "cpu_count", lambda: 5)
     monkeypatch.setattr(prog, "OWN_CGROUPS", PROG.parent)
-    assert hands_taken(monkeypatch) == 5 and capfd.readouterr().err == ""
+    assert processes_taken(monkeypatch) == 5 and capfd.readouterr().err == ""
 
 
 def test_without_fork_or_poll_as_on_windows_it_uses_one_core():
     script = (
         "import os, select, prog; del os.fork, select.poll; prog.count_cores = lambda: 4\n"
-        "prog.PROBE = 0.01; prog.main(['--iterations', '200'])"
+        "prog.PROBE_SECONDS = 0.01; prog.main(['--iterations', '200'])"
     )
     result = run([sys.executable, "-c", script], SMALL.replace("6", "7"), cwd=PROG.parent)
     assert operations(SMALL, result.stdout) and re.fullmatch(".*using the grid\n", result.stderr)
@@ -162,7 +162,9 @@ def test_a_slow_non_blocking_stdin_is_waited_for():
 def test_a_non_blocking_stdout_gets_the_whole_plan():
     ours, theirs = os.pipe()
     os.set_blocking(theirs, False)
-    script = "import prog; prog.spell = lambda *_: 'N' * 2**20; prog.main(['--time-limit', '0'])"
+    script = (
+        "import prog; prog.commands_for = lambda *_: 'N' * 2**20; prog.main(['--time-limit', '0'])"
+    )
     command = [sys.executable, "-c", script]
     with start(command, SMALL, stdout=theirs, cwd=PROG.parent), open(ours) as answer:
         os.close(theirs)

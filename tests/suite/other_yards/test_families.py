@@ -62,18 +62,18 @@ def test_a_large_yards_shape_is_searched_even_on_a_small_budget(family, share):
 
 def test_a_search_that_is_interrupted_in_the_last_stage_of_shapes_has_most_of_its_gain(monkeypatch):
     def no_second_full_size_stage(grid, *arguments, run_stage=prog.run_stage):
-        if grid is record.grid:
+        if grid is plans.grid:
             monkeypatch.setattr(prog, "run_stage", mock.Mock(side_effect=KeyboardInterrupt))
         return run_stage(grid, *arguments)
 
     text = generate.generate("ring", 100)
     finished = solved(text, iterations=5000)
-    record = prog.Record(prog.parse_yard(text))
+    plans = prog.BestPlans(prog.parse_yard(text))
     monkeypatch.setattr(prog, "run_stage", no_second_full_size_stage)
     with pytest.raises(KeyboardInterrupt):
-        prog.search(record, prog.Options(jobs=1, iterations=5000))
+        prog.search(plans, prog.Options(jobs=1, iterations=5000))
     greedy = solved(text, time_limit=0)
-    gained = greedy - operations(text, prog.final_commands(record))
+    gained = greedy - operations(text, prog.final_commands(plans))
     assert gained > 0.8 * (greedy - finished) > 0  # The layout is most of what there is to gain.
 
 

@@ -18,7 +18,7 @@ from helpers import (
     grid_of,
     header,
     planning_for,
-    record_with_draft,
+    plans_with_draft,
     solved,
     untidy_yards,
     walked,
@@ -31,44 +31,46 @@ from helpers import (
 def test_both_first_plans_are_flawless_without_the_final_check(text):
     if header(text)[1]:
         grid, greedy = first_plan(text)
-        for plan in greedy, prog.hasty_plan(grid, greedy.route[0]):
+        for plan in greedy, prog.fallback_plan(grid, greedy.route[0]):
             assert walked(text, grid, plan.route) == plan.cost
 
 
-def test_the_hasty_plan_leaves_the_acorns_of_its_heap_alone():
+def test_the_fallback_plan_leaves_the_acorns_of_its_heap_alone():
     grid, greedy = first_plan(PAIR)
-    assert prog.spell(grid, prog.hasty_plan(grid, greedy.route[0]).route) == "EPSSDNNPSSD"
+    assert prog.commands_for(grid, prog.fallback_plan(grid, greedy.route[0]).route) == "EPSSDNNPSSD"
 
 
 @pytest.mark.parametrize("family", cases.SCALE_FAMILIES.replace("nines", "").split())
-def test_a_machine_too_slow_for_the_greedy_plan_prints_the_hasty_one_and_says_so(
+def test_a_machine_too_slow_for_the_greedy_plan_prints_the_fallback_one_and_says_so(
     family, monkeypatch, capfd
 ):
     text = generate.generate(family, 40)
     grid, greedy = first_plan(text)
     monkeypatch.setattr(prog, "monotonic", iter(range(0, 10**9, 20)).__next__)
-    assert solved(text, any_depth=True) == prog.hasty_plan(grid, greedy.route[0]).cost
+    assert solved(text, any_depth=True) == prog.fallback_plan(grid, greedy.route[0]).cost
     told = capfd.readouterr().err
     assert "this is the hasty plan" in told and told == told.lower()
 
 
 @pytest.mark.parametrize("family, most", [("sparse", 1), ("checkerboard", 1), ("thrown", 1.7)])
-def test_the_hasty_plan_is_decent_where_the_greedy_one_is_slow(family, most):
+def test_the_fallback_plan_is_decent_where_the_greedy_one_is_slow(family, most):
     grid, greedy = first_plan(generate.generate(family, 200))
-    assert prog.hasty_plan(grid, greedy.route[0]).cost < most * greedy.cost
+    assert prog.fallback_plan(grid, greedy.route[0]).cost < most * greedy.cost
 
 
-def test_on_a_thin_scatter_the_hasty_plan_beats_the_greedy_one_and_is_printed():
+def test_on_a_thin_scatter_the_fallback_plan_beats_the_greedy_one_and_is_printed():
     text = generate.generate("checkerboard", 60)
     grid, greedy = first_plan(text)
-    assert solved(text, time_limit=0) == prog.hasty_plan(grid, greedy.route[0]).cost < greedy.cost
+    assert (
+        solved(text, time_limit=0) == prog.fallback_plan(grid, greedy.route[0]).cost < greedy.cost
+    )
 
 
 def test_the_race_of_shapes_draws_no_comb_where_it_would_move_far_more_acorns(monkeypatch):
-    monkeypatch.setattr(prog, "comb", lambda *_: pytest.fail("a comb was drawn"))
+    monkeypatch.setattr(prog, "shallow_comb", lambda *_: pytest.fail("a comb was drawn"))
     fields = {(x, y): 9 for x in (0, 1, 2, 17, 18, 19) for y in range(3)}
-    record = record_with_draft(generate.yard_text(20, fields, (9, 9)))
-    assert prog.race_shapes(record, planning_for(2), prog.Budget(visits=3000))
+    plans = plans_with_draft(generate.yard_text(20, fields, (9, 9)))
+    assert prog.race_shapes(plans, planning_for(2), prog.Budget(iterations=3000))
 
 
 @given(untidy_yards, st.sampled_from([prog.tree_trips, prog.comb_trips]), st.integers(0, 2**32))
@@ -84,6 +86,6 @@ def test_a_comb_winds_only_as_far_as_the_limit_allows(limit):
     grid = grid_of(generate.scattered(0.1, 1, 120, Random(0)), 120)
     grid.max_depth = limit
     for seed in range(4):
-        pile = prog.comb(grid, prog.Rng(seed))
+        pile = prog.shallow_comb(grid, prog.Rng(seed))
         depth = depth_of(grid, pile)
         assert depth <= limit and (depth > 990) == (limit > 990)

@@ -13,7 +13,7 @@ from helpers import (
     examples,
     first_plan,
     planning_for,
-    record_with_draft,
+    plans_with_draft,
     sample,
     seeds,
     untidy_yards,
@@ -36,14 +36,17 @@ def test_any_kick_gives_a_solution_of_the_cost_that_it_claims(text, seed):
 def test_kicks_never_make_a_plan_worse(text, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
     for _ in range(4):
-        kicked = prog.iterate(grid, plan, rng, prog.Budget(visits=1))
+        kicked = prog.iterated_local_search(grid, plan, rng, prog.Budget(iterations=1))
         assert kicked.cost <= plan.cost
         plan = kicked
 
 
 def test_kicks_shorten_a_greedy_plan():
     grid, plan = first_plan(sample("stacks-025"))
-    assert prog.iterate(grid, plan, prog.Rng(0), prog.Budget(visits=3000)).cost < 0.9 * plan.cost
+    assert (
+        prog.iterated_local_search(grid, plan, prog.Rng(0), prog.Budget(iterations=3000)).cost
+        < 0.9 * plan.cost
+    )
 
 
 @pytest.mark.parametrize(
@@ -53,7 +56,7 @@ def test_kicks_shorten_a_greedy_plan():
 def test_kicks_draw_a_new_tree_only_for_a_few_stacks_in_a_small_yard(family, size, is_redrawn):
     grid, plan = first_plan(generate.generate(family, size))
     with mock.patch.object(prog, "tree_trips", wraps=prog.tree_trips) as draw:
-        prog.iterate(grid, plan, prog.Rng(0), prog.Budget(visits=5000))
+        prog.iterated_local_search(grid, plan, prog.Rng(0), prog.Budget(iterations=5000))
     assert draw.called == is_redrawn
 
 
@@ -65,27 +68,31 @@ def test_a_new_route_keeps_the_old_order_and_takes_a_new_trip_on_its_way():
     assert prog.rerouted(grid, old, trips) == [cells[x] for x in (0, 1, 2, 4, 5, 7, 9)]
 
 
-def test_idle_cores_give_the_leader_more_tries_and_the_luckiest_is_kept():
-    def luck(plan, rng, budget):
+def test_idle_cores_give_the_leader_more_tries_and_the_best_is_kept():
+    def gamble(plan, rng, budget):
         tries.append(plan.cost + rng.below(200) - 100)
         return plan._replace(cost=tries[-1])
 
     tries = []
     pool = planning_for(8)
-    [best] = prog.train(luck, [prog.Plan(1000, [])], pool, prog.Budget())
+    [best] = prog.improve_each(gamble, [prog.Plan(1000, [])], pool, prog.Budget())
     assert len(set(tries)) == 8 and best.cost == min(tries) < 1000
 
 
 def test_kicks_leave_a_lone_plan_its_cooling_however_many_cores_compete():
     grid, plan = first_plan(sample("contest/twin-1"))
     pool = planning_for(16)
-    assert prog.share_to_anneal(grid, plan, pool, prog.Budget(visits=16 * 900_000)) > 0.95
+    assert prog.share_to_anneal(grid, plan, pool, prog.Budget(iterations=16 * 900_000)) > 0.95
 
 
 def test_kicks_keep_a_plan_shallow(monkeypatch):
-    record = record_with_draft(blocks())
-    record.repair_draft()
-    deep = record.draft
-    shallow = record.best
+    plans = plans_with_draft(blocks())
+    plans.repair_draft()
+    deep = plans.draft
+    shallow = plans.final
     monkeypatch.setattr(prog, "kick", lambda *_: deep)
-    assert prog.iterate(record.grid, shallow, prog.Rng(0), prog.Budget(visits=1)) == shallow > deep
+    assert (
+        prog.iterated_local_search(plans.grid, shallow, prog.Rng(0), prog.Budget(iterations=1))
+        == shallow
+        > deep
+    )

@@ -23,9 +23,13 @@ from helpers import (
 )
 
 STEPS = {
-    "exchange": lambda district, heat, rng: prog.exchange(district.grid, district.beads, heat),
-    "hop": lambda district, heat, rng: prog.hop(district, heat),
-    "bend": lambda district, heat, rng: prog.bend(district, rng),
+    "swap_homes": lambda district, temperature, rng: prog.swap_homes(
+        district.grid, district.beads, temperature
+    ),
+    "move_loose_beads": lambda district, temperature, rng: prog.move_loose_beads(
+        district, temperature
+    ),
+    "bend_string": lambda district, temperature, rng: prog.bend_string(district, rng),
 }
 
 
@@ -34,7 +38,7 @@ def greedy_shape(text):
     return grid, prog.shape_of(grid, zip(route[1::2], route[2::2]))
 
 
-def price(grid, beads):
+def estimate(grid, beads):
     return sum(grid.distance(home, place) + 1 for home, place in beads if home != place)
 
 
@@ -49,25 +53,27 @@ def assert_sound(grid, beads):
 def test_any_run_of_steps_leaves_one_pile_inside_the_fence(text, names, seed):
     (grid, (_, beads)), rng = greedy_shape(text), prog.Rng(seed)
     for name in names:
-        district = prog.District(grid, prog.mingled(grid, beads, 20, rng))
-        beads = STEPS[name](district, rng.slack(5), rng)
+        district = prog.District(grid, prog.shuffled_in_blocks(grid, beads, 20, rng))
+        beads = STEPS[name](district, rng.threshold(5), rng)
         assert_sound(grid, beads)
 
 
 @pytest.mark.parametrize("name", STEPS)
-def test_each_step_lowers_the_price_of_a_greedy_pile(name):
+def test_each_step_lowers_the_estimate_of_a_greedy_pile(name):
     (grid, shape), rng = greedy_shape(sample("sparse-050")), prog.Rng(0)
     beads = shape.beads
     for _ in range(5):
-        beads = STEPS[name](prog.District(grid, prog.mingled(grid, beads, 20, rng)), 0, rng)
-    assert price(grid, beads) < shape.price
+        beads = STEPS[name](
+            prog.District(grid, prog.shuffled_in_blocks(grid, beads, 20, rng)), 0, rng
+        )
+    assert estimate(grid, beads) < shape.estimate
 
 
-@given(untidy_yards, st.sampled_from(["exchange", "bend"]), seeds)
-def test_cold_swaps_and_bends_never_raise_the_price(text, name, seed):
+@given(untidy_yards, st.sampled_from(["swap_homes", "bend_string"]), seeds)
+def test_at_zero_temperature_swaps_and_bends_never_raise_the_estimate(text, name, seed):
     grid, shape = greedy_shape(text)
     beads = STEPS[name](prog.District(grid, shape.beads), 0, prog.Rng(seed))
-    assert price(grid, beads) <= shape.price
+    assert estimate(grid, beads) <= shape.estimate
 
 
 @examples(0.3)
@@ -82,18 +88,18 @@ def test_a_bend_is_the_best_of_all_within_reach(points, seed):
         for a, b, c in product(*([place + offset for offset in square] for place in places))
         if {a - b, c - b} <= {0, *grid.steps}
     ]
-    least = min(price(grid, list(zip(homes, string))) for string in strings)
-    bent = prog.bend(prog.District(grid, list(zip(homes, places))), prog.Rng(seed))
-    assert price(grid, bent) == least
+    least = min(estimate(grid, list(zip(homes, string))) for string in strings)
+    bent = prog.bend_string(prog.District(grid, list(zip(homes, places))), prog.Rng(seed))
+    assert estimate(grid, bent) == least
 
 
 @given(untidy_yards, st.integers(2, 7), seeds)
 def test_districts_annealed_apart_still_make_one_pile(text, count, seed):
     (grid, shape), rng = greedy_shape(text), prog.Rng(seed)
     beads = []
-    for district in prog.districts(grid, shape.beads, count, rng):
-        budget = prog.Budget(visits=len(district.beads))
-        new = prog.anneal_beads(district, prog.Cooling(9, 3), rng, budget).beads
+    for district in prog.cut_into_districts(grid, shape.beads, count, rng):
+        budget = prog.Budget(iterations=len(district.beads))
+        new = prog.anneal_beads(district, prog.CoolingSchedule(9, 3), rng, budget).beads
         assert district.anchors <= {place for _, place in new}
         beads += new
     assert_sound(grid, beads)
@@ -102,10 +108,10 @@ def test_districts_annealed_apart_still_make_one_pile(text, count, seed):
 @pytest.mark.slow
 def test_the_largest_district_fits_its_lanes_with_anchors_all_along_its_borders():
     largest = 4 * prog.MAX_PART  # Cuts stray from their even shares.
-    assert prog.MOST_GAIN * largest * (4 * prog.MAX_SIZE + 1) < 1 << (prog.LANE - 1)
+    assert prog.MAX_GAIN * largest * (4 * prog.MAX_SIZE + 1) < 1 << (prog.LANE - 1)
     grid, shape = greedy_shape(generate.generate("mixed", 250))
     for seed in range(5):
-        parts = prog.districts(grid, shape.beads, 1, prog.Rng(seed))
+        parts = prog.cut_into_districts(grid, shape.beads, 1, prog.Rng(seed))
         assert max(len(district.beads) for district in parts) <= largest < grid.total
         assert max(len(district.anchors) for district in parts) <= 4 * grid.width
 
@@ -115,7 +121,7 @@ def test_a_coarse_yards_shape_refines_to_a_sound_one(text, seed):
     grid, _ = first_plan(text)
     level, rng = prog.Coarsening(grid), prog.Rng(seed)
     assert (level.grid.width, level.grid.total) == ((grid.width + 1) // 2, grid.total // 2)
-    small = prog.anneal_new(level.grid, prog.tree_trips, rng, prog.Budget(visits=50))
+    small = prog.anneal_new_shape(level.grid, prog.tree_trips, rng, prog.Budget(iterations=50))
     assert_sound(level.grid, small.beads)
     assert_sound(grid, level.refine(small).beads)
 
@@ -129,7 +135,7 @@ def test_coarsening_stops_before_a_stack_outgrows_its_byte():
 @given(untidy_yards, seeds)
 def test_a_shapes_plan_makes_exactly_its_picks_and_drops(text, seed):
     grid, greedy = first_plan(text)
-    shape = prog.anneal_new(grid, prog.comb_trips, prog.Rng(seed), prog.Budget(visits=50))
+    shape = prog.anneal_new_shape(grid, prog.comb_trips, prog.Rng(seed), prog.Budget(iterations=50))
     start = greedy.route[0]
     with mock.patch.object(prog, "without_idle_stops", list):
         cost, route = prog.patched_plan(grid, start, shape.trips(), prog.Rng(seed), prog.Budget())
@@ -139,17 +145,17 @@ def test_a_shapes_plan_makes_exactly_its_picks_and_drops(text, seed):
     assert sorted(route[2::2]) == sorted(drop for _, drop in trips)
 
 
-def test_long_trips_are_routed_for_little_more_than_twice_their_price():
+def test_long_trips_are_routed_for_little_more_than_twice_their_estimate():
     grid, _ = first_plan(generate.generate("ring", 150))
-    shape = prog.anneal_new(grid, prog.tree_trips, prog.Rng(0), prog.Budget(visits=3000))
+    shape = prog.anneal_new_shape(grid, prog.tree_trips, prog.Rng(0), prog.Budget(iterations=3000))
     plan = prog.patched_plan(grid, grid.cell(0, 0), shape.trips(), prog.Rng(0), prog.Budget())
-    assert plan.cost < 1.03 * 2 * shape.price
+    assert plan.cost < 1.03 * 2 * shape.estimate
 
 
-def test_a_shape_that_is_too_deep_races_with_the_price_of_its_shortcut():
+def test_a_shape_that_is_too_deep_races_with_the_estimate_of_its_shortcut():
     grid = grid_of(set(generate.border(0, 8)) - {(0, 1), (0, 2), (0, 3)}, 9)
     grid.max_depth = 20  # The horseshoe has 29 cells, and none to spare.
     shape = prog.shallow_shape(grid, prog.shape_of(grid, []), prog.Rng(0))
     places = {place for _, place in shape.beads}
-    assert shape.price > 0 and depth_of(grid, places) <= 20
+    assert shape.estimate > 0 and depth_of(grid, places) <= 20
     assert len(shape.beads) == grid.total

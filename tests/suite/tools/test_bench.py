@@ -190,7 +190,9 @@ def warning_of(words):
 
 
 def test_a_solver_that_answers_in_spite_of_a_crash_fails_its_trial(folder, capsys):
-    (folder / "spoilt.py").write_text(PROG.read_text().replace("self.shift(", "self.shfit("))
+    (folder / "spoilt.py").write_text(
+        PROG.read_text().replace("self.shift_drop(", "self.shfit_drop(")
+    )
     (folder / "small.txt").write_text(SMALL)
     command = [sys.executable, str(folder / "spoilt.py")]
     options = ["--yards", str(folder / "small.txt"), "--iterations", "300", "--pairs"]
