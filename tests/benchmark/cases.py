@@ -43,7 +43,7 @@ def in_files(places: list[Path]) -> list[Case]:
 
 
 def contest() -> list[Case]:
-    """Return twins of the organisers' yard: of its size and fill, with other luck."""
+    """Return twins of the organisers' yard: of its size and fill, from other seeds."""
     return in_files([YARDS / "contest"])
 
 

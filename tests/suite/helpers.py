@@ -75,7 +75,7 @@ def first_plan(text):
 
 
 def plans_with_draft(text):
-    """Return a record whose draft is the greedy plan."""
+    """Return the best plans for a yard, whose draft is the greedy plan."""
     plans = prog.BestPlans(prog.parse_yard(text))
     plans.offer_draft(first_plan(text)[1])
     return plans

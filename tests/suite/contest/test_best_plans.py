@@ -1,4 +1,4 @@
-"""The record: it keeps only sound plans, and has an answer at any moment."""
+"""The best plans: only sound ones are kept, and there is an answer at any moment."""
 
 import re
 from unittest import mock

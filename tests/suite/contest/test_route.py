@@ -25,7 +25,8 @@ from helpers import (
     walked,
 )
 
-MOVES = [  # Every method that takes legs and a heat is a move, so a new one is tested at once.
+# Every method that takes legs and a temperature is a move, so a new one is tested at once.
+MOVES = [
     name
     for name, method in inspect.getmembers(prog.Moves, inspect.isfunction)
     if list(inspect.signature(method).parameters) == ["self", "legs", "temperature"]
@@ -287,9 +288,9 @@ def test_a_cell_can_leave_exactly_when_the_pile_holds_without_it(text):
     grid, plan = first_plan(text)
     pile = moves_on(grid, plan.route).pile
     cells = {cell for cell, has in enumerate(pile.has) if has}
-    for cell in cells if len(cells) > 1 else ():
-        rest = cells - {cell}
-        assert pile.can_leave(cell, 10**6) == (tally_of(grid, rest).piles == 1)
+    with mock.patch.object(prog, "LEAVING_WALK", 10**6):  # No walk gives up.
+        for cell in cells if len(cells) > 1 else ():
+            assert pile.can_leave(cell) == (tally_of(grid, cells - {cell}).piles == 1)
 
 
 @given(st.integers(2, 12), st.integers(1, 12), st.data())
@@ -309,7 +310,7 @@ def test_a_subtour_is_patched_in_where_that_is_free():
     grid = prog.Grid([bytes(12)] * 3)
     route = [grid.cell(x, 0) for x in (0, 1, 10)]
     plan = prog.patch_subtours(grid, route, [[grid.cell(6, 0), grid.cell(4, 0)]], prog.Rng(0))
-    assert plan.cost <= 10 + 2 + 4 + 2  # the route and the round, each with its pick and drop
+    assert plan.cost <= 10 + 2 + 4 + 2  # the route and the subtour, each with its pick and drop
     assert (sorted(plan.route[1::2]), plan.route[0]) == ([route[1], grid.cell(4, 0)], route[0])
 
 

@@ -1,4 +1,4 @@
-"""Tiles: whatever each core does with its own, the glued plan is sound."""
+"""Tiles: whatever each core does with its own, the joined plan is sound."""
 
 from functools import partial
 from itertools import product
@@ -58,7 +58,7 @@ def test_cores_that_compete_on_one_route_go_on_from_the_shortest_result(monkeypa
 
 
 def epochs_on(size, cores, iterations=900_000):
-    """Return a thrown yard's grid and greedy plan, and each lap's plan and count of tiles."""
+    """Return a thrown yard's grid and greedy plan, and each epoch's plan and count of tiles."""
     plans = plans_with_draft(generate.contest_yard(size, 0.4))
     greedy = plans.draft
     with mock.patch.object(prog, "run_epoch", return_value=greedy) as run_epoch:

@@ -150,4 +150,4 @@ def test_the_greedy_plan_may_take_the_limit_or_five_seconds_or_with_no_limit_any
 def test_a_greedy_plan_that_needs_longer_gives_way_to_the_fallback_one(limit, latest, run_with):
     outcome = run_with(LARGEST, "--time-limit", str(limit))
     assert outcome.operations == FALLBACK and outcome.seconds < latest
-    assert "this is the hasty plan" in outcome.warnings
+    assert "this is the fallback plan" in outcome.warnings

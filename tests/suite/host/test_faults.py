@@ -175,7 +175,7 @@ def test_workers_die_with_a_killed_program():
 
 
 @pytest.mark.parametrize(
-    "power, hands",
+    "measured_cores, processes",
     [
         (lambda count: count, 16),
         (lambda count: 0.8 * count, 16),

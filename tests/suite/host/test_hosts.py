@@ -38,7 +38,7 @@ def limited(limits, *arguments):
 def test_it_plans_within_a_limit_on_cpu_time(limits):
     script = (
         "import prog; prog.process_time = prog.monotonic = lambda: 1\n"
-        "prog.improve = lambda record, pool, budget: print(budget.seconds)\n"
+        "prog.improve = lambda plans, pool, budget: print(budget.seconds)\n"
         "prog.main(['--jobs', '1'])"
     )
     command = ["sh", "-c", f'ulimit {limits} && exec "$@"', "sh", sys.executable, "-c", script]
@@ -78,7 +78,7 @@ def cgroups(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "own, files, hands",
+    "own, files, processes",
     [
         ("0::/a/b", {"a/b/memory.max": "max"}, 8),
         ("0::/a/b", {"a/b/memory.max": 1 << 30, "a/memory.max": 70 << 20}, 4),
@@ -95,7 +95,7 @@ def test_a_limit_on_memory_limits_the_workers(own, files, processes, cgroups, mo
 
 
 def processes_taken(monkeypatch):
-    """Return how many hands a search asks for. It must improve on the greedy plan."""
+    """Return how many processes a search asks for. It must improve on the greedy plan."""
     taken = [1]
     monkeypatch.setattr(prog.Pool, "fit_to_host", lambda _, most, __: taken.append(most))
     yard = prog.parse_yard(sample("mixed-012"))

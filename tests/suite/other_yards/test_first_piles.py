@@ -1,4 +1,4 @@
-"""The other first plans: the hasty one, trees from any root, and combs."""
+"""The other first plans: the fallback one, trees from any root, and combs."""
 
 import math
 from random import Random
@@ -49,7 +49,7 @@ def test_a_machine_too_slow_for_the_greedy_plan_prints_the_fallback_one_and_says
     monkeypatch.setattr(prog, "monotonic", iter(range(0, 10**9, 20)).__next__)
     assert solved(text, any_depth=True) == prog.fallback_plan(grid, greedy.route[0]).cost
     told = capfd.readouterr().err
-    assert "this is the hasty plan" in told and told == told.lower()
+    assert "this is the fallback plan" in told and told == told.lower()
 
 
 @pytest.mark.parametrize("family, most", [("sparse", 1), ("checkerboard", 1), ("thrown", 1.7)])

@@ -1,4 +1,4 @@
-"""Kicks: whatever they try, the plan stays sound, and only good luck is kept."""
+"""Kicks: whatever they try, the plan stays sound, and only gains are kept."""
 
 from collections import Counter
 from unittest import mock
