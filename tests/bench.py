@@ -27,7 +27,7 @@ from benchmark.trial import Trial, is_too_deep
 __all__ = ["main"]
 
 SOLVER = [sys.executable, str(Path(__file__).resolve().parents[1] / "prog.py")]
-LEEWAY = 10.0  # seconds that a solver may take beyond a time limit that fills the minute
+LEEWAY = 10.0  # A solver may take this many seconds beyond a time limit that fills the minute.
 # One core does about this many iterations on the contest's yard in the default time.
 CORE_ITERATIONS = 1_000_000
 FOR_COMPARING = "compare", "only", "report"  # The other options are for running a solver.

@@ -20,7 +20,7 @@ __all__ = ["main"]
 
 Acorns = Mapping[Point, int]
 EVEN_ODDS = 0.5
-TALLEST = 9  # stack that a data file can hold
+TALLEST = 9  # A data file cannot hold a taller stack.
 
 
 def scattered(share: float, most: int, size: int, rng: Random) -> Acorns:
@@ -138,7 +138,7 @@ def larder(size: int, rng: Random) -> Acorns:
     return {**scattered(0.03, 1, size, rng), **dict.fromkeys(product(side, side), 9)}
 
 
-GLYPHS = {  # five rows of three dots
+GLYPHS = {  # Each letter has five rows of three dots.
     "A": "010 101 111 101 101",
     "C": "111 100 100 100 111",
     "N": "111 101 101 101 101",
@@ -227,7 +227,7 @@ def waves(size: int, rng: Random) -> Acorns:
 
 # Thick yards. No pile is too deep for the organisers' judge as given, but all are once joined.
 
-LARGEST_PLOT = 31  # cells across; a flood snakes through all of a solid square
+LARGEST_PLOT = 31  # No plot is wider, since a flood snakes through all of a solid square.
 
 
 def plots(size: int, rng: Random) -> Acorns:

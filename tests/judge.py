@@ -32,14 +32,15 @@ __all__ = ["main"]
 
 Point = Tuple[int, int]
 MINUTE = 60.0
-MAX_OUTPUT = 1 << 28  # bytes; far beyond any sensible plan, well short of a full disk
-LOCAL_MODES = 3  # their place among a terminal's attributes
-POLL = 0.01  # seconds between two looks at a running program
-PATIENCE = 5.0  # seconds that ending a program may take
+# This many bytes is far beyond any sensible plan, and well short of a full disk.
+MAX_OUTPUT = 1 << 28
+LOCAL_MODES = 3  # This is their index among a terminal's attributes.
+POLL = 0.01  # We look at a running program once in this many seconds.
+PATIENCE = 5.0  # Ending a program may take this many seconds.
 STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"  # Each system has some.
 STEPS = {"N": (0, -1), "E": (1, 0), "S": (0, 1), "W": (-1, 0)}
-FLOOD_ORDER = "NWES"  # in which the organisers' judge tries a cell's neighbours
-DEEPEST_FLOOD = 996  # that their judge survives
+FLOOD_ORDER = "NWES"  # The organisers' judge tries a cell's neighbours in this order.
+DEEPEST_FLOOD = 996  # Their judge survives a flood of this depth.
 
 
 class JudgeError(Exception):
@@ -53,14 +54,14 @@ class State(NamedTuple):
     """A yard at some moment, and what the squirrel has done to get there."""
 
     size: int
-    acorns: dict[Point, int]  # the cells that are not empty
+    acorns: dict[Point, int]  # This lists only the cells that are not empty.
     squirrel: Point
     holding: bool = False
     operations: int = 0
-    wasted: int = 0  # operations that had no effect
-    bumps: int = 0  # those of them that were steps against the fence
-    trips: int = 0  # acorns picked up and dropped again
-    loaded: int = 0  # steps with an acorn
+    wasted: int = 0  # This many operations had no effect.
+    bumps: int = 0  # This many of those were steps against the fence.
+    trips: int = 0  # This many acorns were picked up and dropped again.
+    loaded: int = 0  # This many steps were made with an acorn.
 
 
 def start_state(rows: list[str]) -> State:
@@ -117,7 +118,7 @@ def pile_depths(state: State) -> list[int]:
     unvisited = set(state.acorns)
     last_to_first = [STEPS[heading] for heading in reversed(FLOOD_ORDER)]
     depths = []
-    for first in sorted(state.acorns):  # column by column
+    for first in sorted(state.acorns):  # This goes column by column.
         deepest = 0
         calls = [(first, 1)]
         while calls:
@@ -145,9 +146,9 @@ def tidiness(acorns: int, size: int, piles: int) -> Fraction:
 class Tally(NamedTuple):
     """What one flood tells of a state."""
 
-    piles: int  # groups of cells joined through their sides
-    depth: int  # of the deepest pile
-    score: Fraction  # by the statement
+    piles: int  # A pile is a group of cells that are joined through their sides.
+    depth: int  # This is the depth of the deepest pile.
+    score: Fraction  # This is the score by the contest's statement.
 
 
 def tally(state: State) -> Tally:
@@ -210,23 +211,23 @@ def their_verdict(data: bytes, state: State, found: Tally) -> str:
 # Reading a yard. The solver's reading is the rule, and a test holds this one to it.
 
 MAX_SIZE = 1000
-MAX_LINE = 100_000  # characters, with the line's ending
-MAX_PREAMBLE = 10_000  # characters above the grid, plus lines in all
-HEADER = 3  # numbers: the size, the acorns and the piles
-FILLER = r"""[\s,;|"']"""  # what typists and spreadsheets put between cells
-CONTROL = r"[\x00-\x08\x0e-\x19]"  # characters that no text file holds
+MAX_LINE = 100_000  # A line may have this many characters, with its ending.
+MAX_PREAMBLE = 10_000  # This limits the characters above the grid plus the count of all lines.
+HEADER = 3  # The header has three numbers: the size, the acorns and the piles.
+FILLER = r"""[\s,;|"']"""  # Typists and spreadsheets put these between cells.
+CONTROL = r"[\x00-\x08\x0e-\x19]"  # No text file holds these characters.
 PLAIN_NUMBER = r"\d{1,12}"
-GROUPED_NUMBER = PLAIN_NUMBER + r"(?:,\d{3}\b){0,3}"  # 1,287
+GROUPED_NUMBER = PLAIN_NUMBER + r"(?:,\d{3}\b){0,3}"  # This matches 1,287.
 AFTER_NUMBER = (
-    r"(?:\.0+)?"  # 5.0
-    r"(?: ?[xX\u00d7] ?\d+)?"  # 5x5, also with a multiplication sign
-    r"(?: *(?:#|//|\().*)?"  # 5 # a comment
+    r"(?:\.0+)?"  # A number may be written 5.0.
+    r"(?: ?[xX\u00d7] ?\d+)?"  # A size may be written 5x5, also with a multiplication sign.
+    r"(?: *(?:#|//|\().*)?"  # A comment may follow.
 )
 RETYPED = {
-    0x2026: "...",  # an ellipsis
-    0xDC85: "...",  # the same in Windows-1252, which UTF-8 cannot decode
-    0xDCA0: " ",  # a hard space, likewise
-    0xFEFF: "",  # a byte-order mark
+    0x2026: "...",  # Editors make this ellipsis of three dots.
+    0xDC85: "...",  # This is that ellipsis in Windows-1252, which UTF-8 cannot decode.
+    0xDCA0: " ",  # This is a hard space in Windows-1252.
+    0xFEFF: "",  # This is a byte-order mark.
 }
 
 
@@ -281,7 +282,7 @@ def read_rows(data: bytes) -> list[str]:
     header: list[int] = []
     rows: list[str] = []
     squirrels = 0
-    last = 0  # the number of the last line that is not blank
+    last = 0  # This is the number of the last line that is not blank.
     for number, line in enumerate(lines_of(data), 1):
         is_long = len(line) >= MAX_LINE or len(preamble) + number > MAX_PREAMBLE
         if is_long or re.search(CONTROL, line):
@@ -467,10 +468,10 @@ def stop(process: subprocess.Popen[bytes]) -> None:
 class Wiring(NamedTuple):
     """The descriptors between a program and us."""
 
-    streams: list[int]  # the program's stdin, stdout and stderr
-    keyboard: int  # where we type
-    screen: int  # what we must keep reading
-    tape: IO[bytes]  # and the file that it goes to
+    streams: list[int]  # These are the program's stdin, stdout and stderr.
+    keyboard: int  # We type into this descriptor.
+    screen: int  # We must keep reading this one.
+    tape: IO[bytes]  # What we read goes to this file.
 
 
 def wire(console: str, output: IO[bytes], errors: IO[bytes], echo: bool) -> Wiring:
@@ -522,7 +523,8 @@ def run(
 
 # Printing, to a reader who may have left
 
-NOBODY_READS = errno.EPIPE, errno.EINVAL, errno.EIO  # a closed pipe, also on Windows; a terminal
+# These mean a closed pipe, a closed pipe on Windows, and a closed terminal.
+NOBODY_READS = errno.EPIPE, errno.EINVAL, errno.EIO
 
 
 def write(stream: IO[str], text: str) -> bool:

@@ -62,7 +62,8 @@ def minified(source: str) -> str:
         preserve_globals=["MAX_WORKERS"],
         preserve_shebang=False,
     )
-    small = small.encode("ascii", "backslashreplace").decode()  # as safe to re-encode as prog.py
+    # In ASCII, the copy is as safe to re-encode as prog.py.
+    small = small.encode("ascii", "backslashreplace").decode()
     return f"{HEADING}\n{small}\n"
 
 

@@ -14,9 +14,11 @@ Acorns = Mapping[Point, int]
 # blue stay apart in every common colour blindness, and each kind has its own shape as well.
 PAPER, GROUND, INK, FENCE = "#ffffff", "#f7f5ef", "#1a1a1a", "#8a8a8a"
 KEPT, CLEARED, FILLED, ROUTE = "#c4c4c4", "#f5b041", "#0060a8", "#1a1a1a"
-MARGIN, HEADING, LEGEND = 24, 64, 56  # pixels
-MIN_PANEL, MIN_CELL, MAX_PANEL = 480, 11, 2200  # pixels; at 11 a digit is still readable
-BATCH = 10_000  # points or cells to an element: libxml2 refuses very long attributes
+MARGIN, HEADING, LEGEND = 24, 64, 56  # These lengths are in pixels.
+# These are in pixels too. In a cell of 11, a digit is still readable.
+MIN_PANEL, MIN_CELL, MAX_PANEL = 480, 11, 2200
+# An element gets at most this many points or cells, since libxml2 refuses very long attributes.
+BATCH = 10_000
 
 
 def text(x: float, y: float, words: str, style: str = "") -> str:

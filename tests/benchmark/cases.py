@@ -17,10 +17,11 @@ SCALE_FAMILIES = "sparse thrown stacks mixed dense trees checkerboard nines corn
 class Case(NamedTuple):
     """A yard in a file, given as text, or (with neither) to be generated as its name says."""
 
-    name: str  # the family, a hyphen, and anything
+    name: str  # A name is the family, a hyphen, and anything.
     path: Path | None = None
     text: str = ""
-    best: int | None = None  # the fewest operations known, unless a plan beside the file tells
+    # These are the fewest operations known, unless a plan beside the file tells.
+    best: int | None = None
 
     def generated(self) -> Case:
         if self.path or self.text:
@@ -70,4 +71,5 @@ def scale() -> list[Case]:
     return [Case(f"{family}-{size}") for size in SCALE_SIZES for family in SCALE_FAMILIES.split()]
 
 
-SETS = {"contest": contest, "tiny": tiny, "small": small, "scale": scale}  # by their options
+# Each set is stored under the name of its option.
+SETS = {"contest": contest, "tiny": tiny, "small": small, "scale": scale}

@@ -12,9 +12,9 @@ from benchmark.results import Result, SavedRun
 from benchmark.tables import cpu_total, row, signed, totals
 
 SHUFFLES = 10_000
-DOUBT = 0.05  # a difference is beyond the noise if chance gives one as large less often than this
-LEAST_DOUBT = 0.001  # so many shuffles cannot measure a smaller chance
-FEWEST_PAIRS = 6  # with five, even a clean sweep happens by chance once in 16 times
+DOUBT = 0.05  # A difference is beyond the noise if chance gives one as large less often than this.
+LEAST_DOUBT = 0.001  # Our number of shuffles cannot measure a smaller chance.
+FEWEST_PAIRS = 6  # With five pairs, even a clean sweep happens by chance once in 16 times.
 MORE_TIME = 1.1  # Processor times that differ by a larger factor may explain a gain.
 ROUNDING = 1e-9
 ORDINALS = "first", "second"

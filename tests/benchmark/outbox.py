@@ -11,7 +11,8 @@ from saving import write_whole
 
 class Outbox:
     def __init__(self) -> None:
-        self.waiting: dict[Path, str] = {}  # the latest text of each file that could not be written
+        # This holds the latest text of each file that could not be written.
+        self.waiting: dict[Path, str] = {}
 
     def write(self, path: Path, text: str) -> None:
         self.waiting[path] = text

@@ -23,19 +23,22 @@ READABLE = 1, 2, 3, 4
 class Result(NamedTuple):
     name: str
     seed: int = 0
-    fault: str = ""  # why the trial failed; of its figures, only a score may then be known
+    # This says why the trial failed. Of its figures, only a score may then be known.
+    fault: str = ""
     size: int = 0
     operations: int = 0
-    best: int | None = None  # the fewest operations known
+    best: int | None = None  # These are the fewest operations known.
     seconds: float = 0.0
-    mebibytes: float = 0.0  # the peak of the largest process; 0 where the system does not tell
-    pile: str = ""  # a picture of the final pile: a PNG file in base 64
-    digest: str = ""  # of the yard's cells, however its file is written; "" if unknown
+    # This is the peak of the largest process, or 0 where the system does not tell.
+    mebibytes: float = 0.0
+    pile: str = ""  # This is a picture of the final pile, as a PNG file in base 64.
+    # This hashes the yard's cells, however its file is written. It is empty if unknown.
+    digest: str = ""
     score: float | None = None
-    overrun: float = 0.0  # seconds beyond the time limit that the solver was given
-    depth: int | None = None  # of the final pile
-    cpu_seconds: float | None = None  # of the solver and all its workers
-    warnings: str = ""  # the solver's, one to a line
+    overrun: float = 0.0  # The solver took this many seconds beyond its time limit.
+    depth: int | None = None  # This is the depth of the final pile.
+    cpu_seconds: float | None = None  # This counts the solver and all its workers.
+    warnings: str = ""  # These are the solver's warnings, one to a line.
 
     @property
     def family(self) -> str:
@@ -63,7 +66,8 @@ KINDS: dict[str, tuple[type, ...]] = {
 class SavedRun(NamedTuple):
     command: list[str]
     results: list[Result]
-    settings: dict[str, Any] | None = None  # what else may sway the results; None if unknown
+    # These settings may also sway the results. They are None if unknown.
+    settings: dict[str, Any] | None = None
 
 
 def percent(count: float, base: float) -> float:

@@ -14,7 +14,7 @@ from benchmark.trial import Trial, attempt
 from judge import JudgeError, background, stop_signals
 
 START_METHOD = "spawn"  # After a fork, our own memory would count towards the solver's.
-WATCH = 0.2  # seconds between two looks at the trials; on Windows, signals wait for them
+WATCH = 0.2  # We look at the trials once in this many seconds. On Windows, signals wait for that.
 
 
 def failed(trial: Trial, fault: str) -> tuple[Result, str]:

@@ -9,7 +9,8 @@ from base64 import b64encode
 from judge import State
 from picture import CLEARED, FILLED, GROUND, INK
 
-PALETTE = GROUND, CLEARED, FILLED, INK  # by whether a cell holds acorns before (1) and after (2)
+# A cell's colour has the index 1 if it holds acorns before, plus 2 if it does after.
+PALETTE = GROUND, CLEARED, FILLED, INK
 
 
 def chunk(kind: bytes, body: bytes) -> bytes:

@@ -15,9 +15,10 @@ from benchmark.cases import Case
 from benchmark.results import Result
 from benchmark.thumbnail import thumbnail
 
-START_UP = 0.5  # seconds that starting and ending a program may add to its own time limit
-MAX_DEPTH = 990  # the solver's promise: a little below what the organisers' judge survives
-MAX_SHALLOW_SIZE = 400  # wider yards are exempt from it
+START_UP = 0.5  # Starting and ending a program may add this many seconds to its own time limit.
+# The solver promises this depth, a little below what the organisers' judge survives.
+MAX_DEPTH = 990
+MAX_SHALLOW_SIZE = 400  # Wider yards are exempt from that promise.
 WARNING = re.compile(r"nut-my-job: warning: ([^\r\n]*)")
 # After these the solver still answers, as it must under a judge, but not with its best.
 BROKEN = re.compile("the search stopped early|a plan failed its check|a worker failed with")
@@ -27,8 +28,8 @@ class Trial(NamedTuple):
     case: Case
     seed: int
     command: list[str]
-    limit: float  # seconds, after which the solver is ended
-    promise: float | None = None  # the time limit that the solver is given, if any
+    limit: float  # The solver is ended after this many seconds.
+    promise: float | None = None  # This is the time limit that the solver is given, if any.
 
 
 def flaw_of(end: judge.State, tally: judge.Tally) -> str:

@@ -40,11 +40,9 @@ def fork(fork=os.fork):
 
 
 prog.MAX_WORKERS = 3
-prog.count_cores, prog.BestPlans.show_progress, prog.Pool.fit_to_host = (
-    lambda: 3,
-    show_progress,
-    fit_to_host,
-)
+prog.count_cores = lambda: 3
+prog.BestPlans.show_progress = show_progress
+prog.Pool.fit_to_host = fit_to_host
 if "--time-limit" in sys.argv:  # However long that is, the first better plans come at once.
     prog.MAX_SHAPE_SHARE, prog.EVEN_KICKS = 0, 1e-9
 os.fork = refuse if RIG == "no-processes" else fork

@@ -25,11 +25,8 @@ def test_the_best_plans_give_the_same_commands_every_time():
     plans = prog.BestPlans(prog.parse_yard(SMALL))
     prog.search(plans, prog.Options(jobs=1, iterations=300))
     best = plans.final
-    assert (
-        prog.final_commands(plans)
-        == prog.final_commands(plans)
-        == prog.commands_for(plans.grid, best.route)
-    )
+    commands = prog.commands_for(plans.grid, best.route)
+    assert prog.final_commands(plans) == prog.final_commands(plans) == commands
 
 
 @given(yards(), st.integers(), st.integers(1, 300))
@@ -85,9 +82,8 @@ def test_a_yard_without_acorns_has_its_answer_before_any_search():
 
 
 def test_one_iteration_is_no_worse_than_none_on_a_coil_of_nines():
-    assert solved(sample("awkward/coil-089"), iterations=1) <= solved(
-        sample("awkward/coil-089"), time_limit=0
-    )
+    coil = sample("awkward/coil-089")
+    assert solved(coil, iterations=1) <= solved(coil, time_limit=0)
 
 
 def test_a_signal_during_the_first_repair_does_not_cost_the_greedy_plan(capfd):

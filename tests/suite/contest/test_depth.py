@@ -183,7 +183,8 @@ def test_the_work_of_a_repair_grows_only_as_the_yard_does(family):
         text = generate.generate(family, size)
         grid, deep = first_plan(text)
         depth = judge.tally(final_state(text, prog.commands_for(grid, deep.route))).depth
-        grid.max_depth = min(3 * size, 0.9 * depth)  # as tight as on the widest yard, or tighter
+        # This is as tight as on the widest yard, or tighter.
+        grid.max_depth = min(3 * size, 0.9 * depth)
         lines.append(0)
         tracer = sys.gettrace()
         sys.settrace(count)
@@ -263,12 +264,10 @@ def test_a_repair_is_made_even_when_its_time_has_run_out():
 def test_a_fixed_pile_keeps_every_cell_while_its_route_is_annealed(text, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
     tile = prog.whole_yard_tile(grid, plan.route)
-    strands = prog.anneal_tile(
-        tile, prog.CoolingSchedule(4, 2), rng, prog.Budget(iterations=100), is_pile_fixed=True
-    )
-    assert grid.ground(prog.join_tiles(grid, [tile], [strands], rng).route) == grid.ground(
-        plan.route
-    )
+    schedule = prog.CoolingSchedule(4, 2)
+    strands = prog.anneal_tile(tile, schedule, rng, prog.Budget(iterations=100), is_pile_fixed=True)
+    annealed = prog.join_tiles(grid, [tile], [strands], rng)
+    assert grid.ground(annealed.route) == grid.ground(plan.route)
 
 
 @pytest.mark.parametrize("any_depth", [False, True])
@@ -280,9 +279,8 @@ def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
 
 def test_a_yard_of_size_400_is_still_made_shallow(capfd):
     square = list(itertools.product(range(25), repeat=2))
-    text = generate.yard_text(
-        400, {(n + x, n + y): 1 for n in (0, 25) for x, y in square}, (399, 0)
-    )
+    squares = {(n + x, n + y): 1 for n in (0, 25) for x, y in square}
+    text = generate.yard_text(400, squares, (399, 0))
     commands = prog.solve(prog.parse_yard(text), time_limit=0)
     assert judge.tally(final_state(text, commands)).depth <= 990 and capfd.readouterr().err == ""
 

@@ -78,9 +78,8 @@ def broken_rule(moves):
         if tour.go[far] ^ 1 != port or far & prog.PICK == port & prog.PICK:
             return "each leg must join a pick to a drop, and lead both ways"
     route = current_plan(moves).route
-    if not all(tour.at[port] == tour.at[port ^ 1] for port in ports) or not tables_match(
-        tour, route
-    ):
+    ports_agree = all(tour.at[port] == tour.at[port ^ 1] for port in ports)
+    if not ports_agree or not tables_match(tour, route):
         return "change the route only through the tour's methods"
     if min(tour.unpicked) < 0:
         return "pick only what is `unpicked`"
@@ -211,9 +210,8 @@ def test_only_a_small_route_tries_bridges_over_four_cells(name, is_bold):
     grid, plan = first_plan(sample(name))
     moves = moves_on(grid, plan.route)
     moves.effort = 1
-    longest = max(
-        len(moves.random_bridge(site)) for site in moves.bridge_sites(legs_of(moves) * 40)
-    )
+    sites = moves.bridge_sites(legs_of(moves) * 40)
+    longest = max(len(moves.random_bridge(site)) for site in sites)
     assert longest == (4 if is_bold else 2)
 
 
@@ -310,7 +308,7 @@ def test_a_subtour_is_patched_in_where_that_is_free():
     grid = prog.Grid([bytes(12)] * 3)
     route = [grid.cell(x, 0) for x in (0, 1, 10)]
     plan = prog.patch_subtours(grid, route, [[grid.cell(6, 0), grid.cell(4, 0)]], prog.Rng(0))
-    assert plan.cost <= 10 + 2 + 4 + 2  # the route and the subtour, each with its pick and drop
+    assert plan.cost <= 10 + 2 + 4 + 2  # The route and the subtour each add a pick and a drop.
     assert (sorted(plan.route[1::2]), plan.route[0]) == ([route[1], grid.cell(4, 0)], route[0])
 
 

@@ -34,7 +34,7 @@ LARGEST = {
 
 class Outcome(NamedTuple):
     operations: int
-    seconds: float  # from the yard's first byte to the answer
+    seconds: float  # They count from the yard's first byte to the answer.
     warnings: str
 
 

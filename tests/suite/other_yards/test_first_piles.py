@@ -61,9 +61,8 @@ def test_the_fallback_plan_is_decent_where_the_greedy_one_is_slow(family, most):
 def test_on_a_thin_scatter_the_fallback_plan_beats_the_greedy_one_and_is_printed():
     text = generate.generate("checkerboard", 60)
     grid, greedy = first_plan(text)
-    assert (
-        solved(text, time_limit=0) == prog.fallback_plan(grid, greedy.route[0]).cost < greedy.cost
-    )
+    fallback = prog.fallback_plan(grid, greedy.route[0])
+    assert solved(text, time_limit=0) == fallback.cost < greedy.cost
 
 
 def test_the_race_of_shapes_draws_no_comb_where_it_would_move_far_more_acorns(monkeypatch):

@@ -43,10 +43,8 @@ def test_kicks_never_make_a_plan_worse(text, seed):
 
 def test_kicks_shorten_a_greedy_plan():
     grid, plan = first_plan(sample("stacks-025"))
-    assert (
-        prog.iterated_local_search(grid, plan, prog.Rng(0), prog.Budget(iterations=3000)).cost
-        < 0.9 * plan.cost
-    )
+    kicked = prog.iterated_local_search(grid, plan, prog.Rng(0), prog.Budget(iterations=3000))
+    assert kicked.cost < 0.9 * plan.cost
 
 
 @pytest.mark.parametrize(
@@ -91,8 +89,5 @@ def test_kicks_keep_a_plan_shallow(monkeypatch):
     deep = plans.draft
     shallow = plans.final
     monkeypatch.setattr(prog, "kick", lambda *_: deep)
-    assert (
-        prog.iterated_local_search(plans.grid, shallow, prog.Rng(0), prog.Budget(iterations=1))
-        == shallow
-        > deep
-    )
+    kicked = prog.iterated_local_search(plans.grid, shallow, prog.Rng(0), prog.Budget(iterations=1))
+    assert kicked == shallow > deep

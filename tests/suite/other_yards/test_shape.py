@@ -63,9 +63,8 @@ def test_each_step_lowers_the_estimate_of_a_greedy_pile(name):
     (grid, shape), rng = greedy_shape(sample("sparse-050")), prog.Rng(0)
     beads = shape.beads
     for _ in range(5):
-        beads = STEPS[name](
-            prog.District(grid, prog.shuffled_in_blocks(grid, beads, 20, rng)), 0, rng
-        )
+        district = prog.District(grid, prog.shuffled_in_blocks(grid, beads, 20, rng))
+        beads = STEPS[name](district, 0, rng)
     assert estimate(grid, beads) < shape.estimate
 
 

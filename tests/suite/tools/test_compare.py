@@ -13,9 +13,9 @@ from benchmark.compare import SHUFFLES, chance
 from benchmark.results import Result, SavedRun
 from helpers import PAIR, TOOLS, printing
 
-FORMAT_1 = TOOLS / "suite" / "data" / "run-format-1.json"  # saved by release 1.1
-FORMAT_2 = FORMAT_1.with_name("run-format-2.json")  # saved by release 1.2
-FORMAT_3 = FORMAT_1.with_name("run-format-3.json")  # saved by release 1.4
+FORMAT_1 = TOOLS / "suite" / "data" / "run-format-1.json"  # Release 1.1 saved it.
+FORMAT_2 = FORMAT_1.with_name("run-format-2.json")  # Release 1.2 saved it.
+FORMAT_3 = FORMAT_1.with_name("run-format-3.json")  # Release 1.4 saved it.
 
 
 def trials(counts, **fields):
@@ -273,6 +273,5 @@ def test_no_old_verdict_passes_for_a_new_one(tmp_path, compare):
     _, text = compare(tmp_path / "missing.json", trials([900]), options=options)
     assert "report.html is left as it was" in text and "fewer operations" in page.read_text("utf-8")
     assert compare(trials([1000]), trials([900], digest="b"), options=options)[0] == 1
-    assert "no solved yard and seed in common" in page.read_text(
-        "utf-8"
-    ) and "fewer operations" not in page.read_text("utf-8")
+    text = page.read_text("utf-8")
+    assert "no solved yard and seed in common" in text and "fewer operations" not in text

@@ -15,7 +15,7 @@ import judge
 from helpers import BRIEF, PROG, SOLVER, TOOLS, is_running, posix_only, run, start, wait_until
 
 THREE = b"5\n3\n3\n1...1\n.....\n..@..\n.....\n..1..\n"
-PAIR = b"size 3\nacorns 3\npiles 2\n@2.\n...\n.1.\n"  # one pile is worth 2 * 3 * 27 / 3 = 54
+PAIR = b"size 3\nacorns 3\npiles 2\n@2.\n...\n.1.\n"  # One pile is worth 2 * 3 * 27 / 3 = 54.
 
 
 def after(commands, data=PAIR):

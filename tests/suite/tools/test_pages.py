@@ -356,7 +356,7 @@ def test_a_rank_stands_clear_of_its_arrow(watch):
     page = watch(generate.yard_text(101, {(49, 50): 1}, (49, 49)), "SPEED")
     [(_, _, y)] = [call for call in spy_on_the_pen(page, "fillText") if call[0] == "#1"]
     shaft = page.locator("#yard").bounding_box()["height"] / 2
-    assert abs(y - shaft) > 14  # half the text's height, its halo, and the arrow's head
+    assert abs(y - shaft) > 14  # That is half the text's height, its halo, and the arrow's head.
 
 
 def test_zooming_in_keeps_to_where_the_user_has_panned_until_follow_is_asked_for(watch):
