@@ -18,7 +18,7 @@ from benchmark.thumbnail import thumbnail
 START_UP = 0.5  # Starting and ending a program may add this many seconds to its own time limit.
 # The solver promises this depth, a little below what the organisers' judge survives.
 MAX_DEPTH = 990
-MAX_SHALLOW_SIZE = 400  # Wider yards are exempt from that promise.
+MAX_SHALLOW_ACORNS = 4_000_000  # A yard with more acorns is exempt from that promise.
 WARNING = re.compile(r"nut-my-job: warning: ([^\r\n]*)")
 # After these the solver still answers, as it must under a judge, but not with its best.
 BROKEN = re.compile("the search stopped early|a plan failed its check|a worker failed with")
@@ -40,10 +40,8 @@ def flaw_of(end: judge.State, tally: judge.Tally) -> str:
 
 
 def is_too_deep(start: judge.State, depth: int) -> bool:
-    """Does a final pile break the rule? A yard that is wide, or deep as given, is exempt."""
-    if depth <= MAX_DEPTH or start.size > MAX_SHALLOW_SIZE:
-        return False
-    return judge.tally(start).depth <= MAX_DEPTH
+    """Does a final pile break the rule? Only a yard with a great many acorns is exempt."""
+    return depth > MAX_DEPTH and judge.count_acorns(start) <= MAX_SHALLOW_ACORNS
 
 
 def best_known(case: Case, start: judge.State) -> int | None:

@@ -1,7 +1,6 @@
 """The pile stays shallow enough for the organisers' judge, on every way out of the solver."""
 
 import itertools
-import math
 import sys
 from contextlib import suppress
 from unittest import mock
@@ -25,9 +24,11 @@ from helpers import (
     operations,
     plans_with_draft,
     run,
+    sample,
     seeds,
     solved,
     untidy_yards,
+    yards,
 )
 
 BY_HAND = {  # Each cell's depth, from a = 1.
@@ -74,14 +75,6 @@ def test_the_flood_on_piles_worked_out_by_hand(name):
     )
 
 
-@given(untidy_yards)
-def test_a_yard_is_exempt_exactly_when_the_judge_finds_it_too_deep_as_given(text):
-    depth = judge.tally(judge.parse(text.encode())).depth
-    for limit, expected in (depth, depth), (depth - 1, math.inf):
-        with mock.patch.object(prog, "MAX_DEPTH", limit):
-            assert prog.BestPlans(prog.parse_yard(text)).grid.max_depth == expected
-
-
 def stopped_at(name):
     """Return a way out of the solver: Ctrl-C as this function is called."""
 
@@ -125,9 +118,8 @@ WAYS_OUT = {
 
 @pytest.mark.parametrize("way", WAYS_OUT)
 @examples(0.6)
-@given(untidy_yards, st.integers(0, 12), seeds)
-def test_every_way_out_keeps_a_small_limit(way, text, room, seed):
-    limit = judge.tally(judge.parse(text.encode())).depth + room
+@given(yards(14), st.integers(1, 30), seeds)
+def test_every_way_out_keeps_a_small_limit(way, text, limit, seed):
     with mock.patch.object(prog, "MAX_DEPTH", limit):
         commands = WAYS_OUT[way](prog.parse_yard(text), seed)
     assert judge.tally(final_state(text, commands)).depth <= limit
@@ -254,10 +246,10 @@ def test_a_repair_that_cuts_off_whole_limbs_is_done_again_with_more_room():
         assert estimate < 30_000  # With only the room that the skeleton's flood asks for: 130,000.
 
 
-def test_a_repair_is_made_even_when_its_time_has_run_out():
+def test_a_repair_gives_up_when_its_time_has_run_out():
     grid, deep = first_plan(blocks())
-    plan = prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(0))
-    assert prog.find_flaw(grid, plan.route) is None
+    with pytest.raises(TimeoutError):
+        prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(0))
 
 
 @given(untidy_yards, seeds)
@@ -274,15 +266,21 @@ def test_a_fixed_pile_keeps_every_cell_while_its_route_is_annealed(text, seed):
 def test_blocks_that_are_too_deep_only_once_joined(any_depth, capfd):
     commands = prog.solve(prog.parse_yard(blocks()), time_limit=0, any_depth=any_depth)
     assert (judge.tally(final_state(blocks(), commands)).depth > 990) == any_depth
-    assert capfd.readouterr().err == ""
+    assert "warning" not in capfd.readouterr().err
 
 
-def test_a_yard_of_size_400_is_still_made_shallow(capfd):
-    square = list(itertools.product(range(25), repeat=2))
-    squares = {(n + x, n + y): 1 for n in (0, 25) for x, y in square}
-    text = generate.yard_text(400, squares, (399, 0))
-    commands = prog.solve(prog.parse_yard(text), time_limit=0)
-    assert judge.tally(final_state(text, commands)).depth <= 990 and capfd.readouterr().err == ""
+@pytest.mark.parametrize(
+    "text, is_dear", [(blocks(), True), (sample("thrown-100"), False)], ids=[0, 1]
+)
+def test_one_line_gives_both_counts_where_the_depth_more_than_doubles_them(text, is_dear, capfd):
+    shallow = solved(text, time_limit=0)
+    deep = solved(text, time_limit=0, any_depth=True)
+    assert (shallow > 2 * deep) == is_dear
+    note = (
+        f"nut-my-job: note: {shallow} operations keep the pile shallow for the organisers' judge; "
+        f"--any-depth needs at most {deep}\n"
+    )
+    assert capfd.readouterr().err == note * is_dear
 
 
 def test_the_flag_lifts_the_rule():
@@ -290,17 +288,79 @@ def test_the_flag_lifts_the_rule():
     assert judge.tally(final_state(blocks(), commands)).depth > 990
 
 
-@pytest.mark.parametrize(
-    "size, side, count, warnings", [(401, 25, 2, 1), (70, 32, 2, 1), (401, 5, 2, 0), (40, 32, 1, 1)]
-)
-def test_an_exempt_yard_keeps_its_plan_and_warns_once_if_it_is_deep(
-    size, side, count, warnings, capfd
-):
+def squares(size, side, count):
+    """Return a yard with solid squares along its diagonal, which touch at their corners."""
     square = list(itertools.product(range(side), repeat=2))
     cells = {(side * n + x, side * n + y): 1 for n in range(count) for x, y in square}
-    yard = prog.parse_yard(generate.yard_text(size, cells, (size - 1, 0)))
-    assert prog.solve(yard, time_limit=0) == prog.solve(yard, time_limit=0, any_depth=True)
-    assert capfd.readouterr().err.count("too deep") == warnings
+    return generate.yard_text(size, cells, (size - 1, 0))
+
+
+@pytest.mark.parametrize("options", [{"time_limit": 0}, {"iterations": 2000}], ids=str)
+@pytest.mark.parametrize(
+    "size, side, count",
+    [(401, 25, 2), (70, 32, 2), (40, 32, 1)],
+    ids=["wide", "deep as given", "one deep pile already"],
+)
+def test_wide_and_deep_yards_end_shallow_too(size, side, count, options, capfd):
+    text = squares(size, side, count)
+    commands = prog.solve(prog.parse_yard(text), jobs=1, **options)
+    assert judge.tally(final_state(text, commands)).depth <= 990
+    assert "warning" not in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("most, is_exempt", [(1250, False), (1249, True)])
+def test_only_a_yard_with_too_many_acorns_stays_deep_and_says_so(
+    most, is_exempt, monkeypatch, capfd
+):
+    monkeypatch.setattr(prog, "MAX_SHALLOW_ACORNS", most)
+    text = squares(60, 25, 2)
+    commands = prog.solve(prog.parse_yard(text), time_limit=0)
+    assert (judge.tally(final_state(text, commands)).depth > 990) == is_exempt
+    assert capfd.readouterr().err.count("the organisers' judge will give no score") == is_exempt
+
+
+@pytest.mark.parametrize("limit, root", [(200, (0, 0)), (70, (0, 19))])
+def test_the_flood_starts_in_the_middle_of_the_west_side_only_where_the_corner_is_too_far(
+    limit, root
+):
+    grid = grid_of(set(itertools.product(range(40), repeat=2)), 40)
+    grid.max_depth = limit
+    assert grid.xy(prog.best_root(grid, grid.ground())) == root
+
+
+@given(untidy_yards)
+def test_moving_the_floods_start_keeps_the_pile_whole(text):
+    grid, plan = first_plan(text)
+    pile = grid.ground(plan.route)
+    root = prog.west_middle(grid, pile)
+    prog.start_flood_at(grid, pile, root)
+    cells = list(itertools.compress(range(len(pile)), pile))
+    assert depth_of(grid, cells) and min(cells, key=grid.xy) == root
+
+
+def test_a_wide_yard_costs_little_more_for_being_shallow(monkeypatch):
+    monkeypatch.setattr(prog, "MAX_DEPTH", 170)  # From a corner, the far one is 198 steps away.
+    text = generate.contest_yard(100, 0.4)
+    assert solved(text, time_limit=0) < 1.25 * solved(text, time_limit=0, any_depth=True)
+
+
+def test_a_yard_beyond_repair_spends_its_search_on_the_combs_route(monkeypatch):
+    monkeypatch.setattr(prog, "MAX_DEPTH", 60)
+    monkeypatch.setattr(prog, "repair_once", lambda *_: pytest.fail("a repair was tried"))
+    monkeypatch.setattr(prog, "anneal_route", lambda *_: pytest.fail("a draft was annealed"))
+    text = generate.contest_yard(60, 0.4)
+    comb = solved(text, time_limit=0)
+    assert solved(text, iterations=3000) < comb
+    monkeypatch.setattr(prog, "MAX_FINAL_STOPS", 100)
+    assert solved(text, iterations=3000) == comb
+
+
+@pytest.mark.parametrize("size", [600, 1000])
+@pytest.mark.slow
+def test_the_organisers_widest_yards_end_shallow(size):
+    text = generate.contest_yard(size, 0.4)
+    end = final_state(text, prog.solve(prog.parse_yard(text), time_limit=0))
+    assert judge.tally(end).depth <= 990 and end.operations < 25_000_000
 
 
 @pytest.mark.spoils_a_plan

@@ -104,7 +104,9 @@ def test_a_default_run_uses_its_time_and_ends_within_the_minute(
 ):
     monkeypatch.setattr(prog, "MAX_DEPTH", 40)
     outcome = run_with(CONTEST, slowness=slowness)
-    assert prog.TIME_LIMIT - 1 - slowness / 4 < outcome.seconds < latest and outcome.warnings == ""
+    first_plan_seconds = slowness * sum(CONTEST.values())
+    assert prog.TIME_LIMIT - 1 - first_plan_seconds < outcome.seconds < latest
+    assert outcome.warnings == ""
 
 
 def test_a_default_run_on_the_largest_yard_ends_within_55_seconds(run_with):
@@ -114,18 +116,35 @@ def test_a_default_run_on_the_largest_yard_ends_within_55_seconds(run_with):
 
 def test_the_search_leaves_time_for_a_slow_repair(run_with):
     outcome = run_with({"greedy_plan": 2, "repair_once": 4}, "--time-limit", "30", text=blocks())
-    assert 25 < outcome.seconds <= 30
+    assert 30 - (2 + 4) - 1 < outcome.seconds <= 30
 
 
-def test_a_stall_in_the_last_repair_does_not_cost_the_search(run_with, clock, monkeypatch):
-    def repair_and_anneal(*arguments, repair_and_anneal=prog.repair_and_anneal):
-        clock.charge("find_skeleton", 3)
-        repair_and_anneal(*arguments)
+@pytest.mark.parametrize("stall, is_kept", [(3, True), (30, False)])
+def test_a_stall_in_the_last_repair_costs_the_search_only_beyond_the_grace(
+    stall, is_kept, run_with, clock, monkeypatch
+):
+    def make_shallow(grid, plan, rng, budget):
+        """Stall on a plan from the search, whether or not its pile needs a repair."""
+        for _ in range(stall if plan.cost < GREEDY else 0):
+            budget.check()
+            clock.now += 1
+        return plan
 
-    monkeypatch.setattr(prog, "MAX_DEPTH", 60)
-    monkeypatch.setattr(prog, "repair_and_anneal", repair_and_anneal)
+    monkeypatch.setattr(prog, "make_shallow", make_shallow)
     outcome = run_with(CONTEST, "--time-limit", "8")
-    assert outcome.operations < 0.9 * GREEDY and 10 < outcome.seconds < 12
+    assert (outcome.operations < GREEDY) == is_kept and 10 < outcome.seconds < 14
+    assert ("a repair ran out of time" in outcome.warnings) != is_kept
+
+
+def test_the_search_leaves_time_for_as_long_as_the_whole_first_plan_took(run_with, monkeypatch):
+    def anneal_route(plans, pool, budget):
+        ends.append(prog.monotonic() + budget.seconds_left())
+
+    ends = []
+    monkeypatch.setattr(prog, "MAX_DEPTH", 100)
+    monkeypatch.setattr(prog, "anneal_route", anneal_route)
+    run_with({"greedy_plan": 4}, "--time-limit", "30")
+    assert 20 < ends[0] < 26
 
 
 def test_input_that_takes_longer_than_the_limit_still_gets_the_greedy_plan(run_with):

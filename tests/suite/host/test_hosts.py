@@ -46,16 +46,14 @@ def test_it_plans_within_a_limit_on_cpu_time(limits):
     assert float(seconds) == pytest.approx(0.85 * 40 - 1 - 0.1 - 0.25) and operations(SMALL, plan)
 
 
-@pytest.fixture(scope="module")
-def huge():
-    return generate.generate("dense", 1000)
-
-
 @linux_only
 @pytest.mark.parametrize("mebibytes", [128, 64])
+# The dense yard's shallow answer would be 140 MB long.
+@pytest.mark.parametrize("family, flags", [("thrown", []), ("dense", ["--any-depth"])])
 @pytest.mark.slow
-def test_little_memory_gets_an_answer_or_one_clear_line(mebibytes, huge):
-    result = run(limited(f"-v {mebibytes << 10}", "--time-limit", "0"), huge)
+def test_little_memory_gets_an_answer_or_one_clear_line(mebibytes, family, flags):
+    huge = generate.generate(family, 1000)
+    result = run(limited(f"-v {mebibytes << 10}", "--time-limit", "0", *flags), huge)
     if result.returncode and mebibytes == 64:
         assert re.fullmatch("[^NESWPD\n]*: out of memory\n", result.stderr) and not result.stdout
     else:

@@ -10,6 +10,8 @@ import pytest
 
 import bench
 import generate
+import judge
+import prog
 from benchmark import results, trial
 from helpers import PAIR, PROG, SMALL, TOOLS, posix_only, printing, run, sample
 
@@ -166,13 +168,12 @@ def test_a_budget_in_work_reaches_the_solver_and_lifts_the_minute(words, flags):
     [
         (40, [17], [], 1),
         (40, [17], ["--any-depth"], 0),
-        (400, [17], [], 1),
-        (401, [17], [], 0),
-        (40, [], [], 0),
+        (401, [17], [], 1),
+        (40, [], [], 1),
     ],
-    ids=["too deep", "on request", "the widest yard that counts", "a wider yard", "deep as given"],
+    ids=["too deep", "on request", "a wide yard", "deep as given"],
 )
-def test_a_deep_pile_fails_unless_it_is_exempt(size, gap, options, status, folder, capsys):
+def test_a_deep_pile_fails_unless_it_is_asked_for(size, gap, options, status, folder, capsys):
     # The flood snakes through 17 rows of 34 cells, and leaves them at their south-east corner.
     blocks = {(x, y): 2 for x in range(34) for y in range(35) if y not in gap}
     (folder / "deep.dat").write_text(generate.yard_text(size, blocks, (34, 16)))
@@ -181,7 +182,13 @@ def test_a_deep_pile_fails_unless_it_is_exempt(size, gap, options, status, folde
     assert bench.main(arguments) == status
     out = capsys.readouterr().out
     assert re.search(r"depth is 11\d\d, above 990" if status else r" 11\d\d +0\.", out)
-    assert (folder / "deep.plan").exists() == (not status and not options)
+    assert not (folder / "deep.plan").exists()
+
+
+@pytest.mark.parametrize("more, is_exempt", [(0, False), (1, True)])
+def test_the_benchmark_exempts_the_yards_that_the_solver_does(more, is_exempt):
+    start = judge.State(1000, {(0, 0): prog.MAX_SHALLOW_ACORNS + more}, (1, 1))
+    assert trial.is_too_deep(start, 991) != is_exempt and not trial.is_too_deep(start, 990)
 
 
 def warning_of(words):
