@@ -32,8 +32,8 @@ __all__ = ["main"]
 
 Point = Tuple[int, int]
 MINUTE = 60.0
-# This many bytes is far beyond any sensible plan, and well short of a full disk.
-MAX_OUTPUT = 1 << 28
+# This many bytes hold the longest answers for wide yards, and are well short of a full disk.
+MAX_OUTPUT = 1 << 30
 LOCAL_MODES = 3  # This is their index among a terminal's attributes.
 POLL = 0.01  # We look at a running program once in this many seconds.
 PATIENCE = 5.0  # Ending a program may take this many seconds.
@@ -81,36 +81,39 @@ def commands_in(output: str) -> str:
 
 
 def replay(start: State, output: str, trail: list[Point] | None = None) -> State:
-    """Return the state after a program's output. The cells stepped on go into `trail`."""
+    """Return the state after a program's output. The end of each straight walk goes into `trail`.
+
+    Such a walk is taken at once, since an answer for a wide yard may have 200 million steps.
+    """
     acorns = dict(start.acorns)
     here = start.squirrel
     holding = False
-    wasted = bumps = trips = loaded = 0
+    idle = bumps = trips = loaded = 0
     commands = commands_in(output)
-    for command in commands:
-        if command in STEPS:
-            east, south = STEPS[command]
-            x = here[0] + east
-            y = here[1] + south
-            if 0 <= x < start.size and 0 <= y < start.size:
-                here = x, y
-                loaded += holding
-                if trail is not None:
-                    trail.append(here)
-            else:
-                wasted += 1
-                bumps += 1
-        elif command == "P" and not holding and acorns.get(here):
+    for found in re.finditer("N+|E+|S+|W+|P|D", commands):
+        letters = found[0]
+        if letters[0] in STEPS:
+            x, y = here
+            east, south = STEPS[letters[0]]
+            along = x if east else y
+            to_fence = start.size - 1 - along if east + south > 0 else along
+            steps = min(len(letters), to_fence)
+            here = x + east * steps, y + south * steps
+            loaded += holding * steps
+            bumps += len(letters) - steps
+            if trail is not None:
+                trail.append(here)
+        elif letters == "P" and not holding and acorns.get(here):
             acorns[here] -= 1
             holding = True
-        elif command == "D" and holding:
+        elif letters == "D" and holding:
             acorns[here] = acorns.get(here, 0) + 1
             holding = False
             trips += 1
         else:
-            wasted += 1
+            idle += 1
     left = {point: count for point, count in acorns.items() if count}
-    return State(start.size, left, here, holding, len(commands), wasted, bumps, trips, loaded)
+    return State(start.size, left, here, holding, len(commands), idle + bumps, bumps, trips, loaded)
 
 
 def pile_depths(state: State) -> list[int]:
@@ -558,6 +561,7 @@ def complain(line: str) -> None:
 # Pictures, for which the judge needs the other tools
 
 PAGE_ENDINGS = ".html", ".htm"
+MAX_PICTURED = 10_000_000  # A picture of more commands would be too large to open.
 
 
 def is_picture(old: bytes) -> bool:
@@ -589,12 +593,14 @@ def illustrator(path: Path, inputs: list[str]) -> Callable[[str, State, str], No
         raise JudgeError(f"--picture writes .html or .svg, not {path.suffix}")
 
     def illustrate(title: str, before: State, output: str) -> None:
+        commands = commands_in(output)
+        if len(commands) > MAX_PICTURED:
+            raise JudgeError(f"--picture draws up to {MAX_PICTURED} commands, not {len(commands)}")
         if path.suffix.lower() in PAGE_ENDINGS:
-            commands = commands_in(output)
             text = page.build(title, before.size, before.acorns, before.squirrel, commands)
         else:
             trail = [before.squirrel]
-            after = replay(before, output, trail)
+            after = replay(before, commands, trail)
             captions = [caption(before), f"{caption(after)}, {after.operations} operations"]
             text = picture.draw(before.size, before.acorns, after.acorns, trail, captions)
         saving.write_whole(path, text)

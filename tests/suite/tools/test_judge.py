@@ -10,6 +10,8 @@ from fractions import Fraction
 from unittest import mock
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import judge
 from helpers import BRIEF, PROG, SOLVER, TOOLS, is_running, posix_only, run, start, wait_until
@@ -40,6 +42,22 @@ def test_each_move_goes_its_way(commands, place):
 def test_the_fence_stops_a_move_that_still_costs(commands, place):
     end = after(commands, THREE)
     assert (end.squirrel, end.operations, end.wasted) == (place, 3, 1)
+
+
+@given(st.lists(st.tuples(st.sampled_from("NESW"), st.integers(1, 6))))
+def test_a_straight_walk_ends_as_its_steps_would_one_by_one(walks):
+    commands = "".join(letter * count for letter, count in walks)
+    whole = after("NNWWP" + commands, THREE)
+    one_by_one = after("NNWWP" + "P".join(commands), THREE)  # Full paws pick nothing.
+    assert (whole.squirrel, whole.bumps) == (one_by_one.squirrel, one_by_one.bumps)
+    assert whole.loaded == len(commands) - whole.bumps
+
+
+@pytest.mark.slow
+def test_an_answer_of_50_megabytes_gets_its_score(yard, capsys):
+    program = "print(('E' * 500 + 'W' * 500) * 50_000 + 'EPSD')"
+    assert judge.main([yard, sys.executable, "-c", program]) == 0
+    assert f"score:        {54 - 50_000_004}.00\n" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,18 @@ def test_the_picture_shows_what_happened(folder):
     words = [text.text for text in root.findall(".//{*}text")]
     assert words[:4] == ["Before", "2 piles, score 27.00", "2", "1"]
     assert words[4:8] == ["After", "1 pile, score 48.00, 6 operations", "2", "1"]
-    assert root.find(".//{*}polyline").get("points") == "0.5,0.5 1.5,0.5 1.5,1.5 1.5,2.5 1.5,1.5"
+    assert root.find(".//{*}polyline").get("points") == "0.5,0.5 1.5,0.5 1.5,2.5 1.5,1.5"
     assert root.find(f".//{{*}}path[@fill='{picture.FILLED}']").get("d").startswith("M1 1h")
     assert root.find(f".//{{*}}path[@fill='{picture.CLEARED}']").get("d").startswith("M1.06 2.5")
+
+
+def test_a_run_that_is_too_long_to_draw_gets_its_score_and_one_line(folder, monkeypatch, capsys):
+    monkeypatch.setattr(judge, "MAX_PICTURED", 3)
+    page = folder / "pair.html"
+    assert judge.main(["--picture", str(page), str(folder / "pair-3.dat"), *printing("EPSD")]) == 1
+    out, err = capsys.readouterr()
+    assert err == "judge: --picture draws up to 3 commands, not 4\n"
+    assert "operations:   4\n" in out and not page.exists()
 
 
 def test_captions_stay_text():
