@@ -1,6 +1,7 @@
 """Make every property test seeded and independent of the machine's speed; share fixtures."""
 
 import os
+import signal
 import sys
 
 import pytest
@@ -17,6 +18,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# If the tests run after a script's `&`, the programs that they start would ignore Ctrl-C too.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

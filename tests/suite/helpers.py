@@ -81,6 +81,28 @@ def plans_with_draft(text):
     return plans
 
 
+def moves_on(grid, route, seed=0):
+    return prog.Moves(prog.whole_yard_tile(grid, route), prog.Rng(seed))
+
+
+def legs_of(moves):
+    return [pick + side for pick in moves.tour.picks for side in (0, 1)]
+
+
+def tour_cost(moves):
+    """Return the operations of the route and its subtours, before those are patched in."""
+    return sum(moves.tour.length(leg) + 1 for leg in legs_of(moves))
+
+
+def drawn(picture):
+    """Return the grid in a picture, and the cell of each letter. A capital lies on one acorn."""
+    rows = picture.split()
+    counts = [[int(mark) if mark.isdigit() else mark.isupper() for mark in row] for row in rows]
+    grid = prog.Grid(list(map(bytes, counts)))
+    marks = {mark: grid.cell(x, y) for y, row in enumerate(rows) for x, mark in enumerate(row)}
+    return grid, marks
+
+
 def walked(text, grid, route):
     """Return the judge's count for a route, which must be flawless."""
     return operations(text, prog.commands_for(grid, route))

@@ -1,7 +1,6 @@
 """The route search's insides: whatever a move does, the books balance and the pile holds."""
 
 import gc
-import inspect
 import weakref
 from collections import Counter
 from unittest import mock
@@ -11,34 +10,25 @@ from hypothesis import Phase, given
 from hypothesis import strategies as st
 
 import generate
+import moves as moves_tool
 import prog
 from helpers import (
     cost_of,
     examples,
     first_plan,
     grid_of,
+    legs_of,
+    moves_on,
     sample,
     seeds,
     solved,
     tally_of,
+    tour_cost,
     untidy_yards,
     walked,
 )
 
-# Every method that takes legs and a temperature is a move, so a new one is tested at once.
-MOVES = [
-    name
-    for name, method in inspect.getmembers(prog.Moves, inspect.isfunction)
-    if list(inspect.signature(method).parameters) == ["self", "legs", "temperature"]
-]
-
-
-def moves_on(grid, route, seed=0):
-    return prog.Moves(prog.whole_yard_tile(grid, route), prog.Rng(seed))
-
-
-def legs_of(moves):
-    return [pick + side for pick in moves.tour.picks for side in (0, 1)]
+MOVES = list(moves_tool.MOVES)
 
 
 def current_plan(moves):
@@ -46,10 +36,6 @@ def current_plan(moves):
     tile = prog.whole_yard_tile(moves.grid, [])
     with mock.patch.object(prog, "without_idle_stops", list):  # The books count those too.
         return prog.join_tiles(moves.grid, [tile], [moves.tour.strands()], prog.Rng(0))
-
-
-def steps_in_subtours(tour):
-    return sum(tour.length(pick + side) for pick in tour.picks for side in (0, 1))
 
 
 def shake(text, names, seed, steps, temperature=3):
@@ -77,6 +63,8 @@ def broken_rule(moves):
         far = tour.go[port] ^ 1
         if tour.go[far] ^ 1 != port or far & prog.PICK == port & prog.PICK:
             return "each leg must join a pick to a drop, and lead both ways"
+    if any(tour.go[port] != port for stops in tour.unused for port in stops):
+        return "a cancelled stop must stay out of the route"
     route = current_plan(moves).route
     ports_agree = all(tour.at[port] == tour.at[port ^ 1] for port in ports)
     if not ports_agree or not tables_match(tour, route):
@@ -158,6 +146,20 @@ def test_a_slip_in_a_new_move_is_named_with_its_rule(slip, rule, monkeypatch):
 
 
 @pytest.mark.parametrize("move", MOVES)
+def test_a_move_skips_a_leg_that_an_earlier_try_has_cancelled(move):
+    grid, plan = first_plan(sample("thrown-025"))
+    moves = moves_on(grid, plan.route)
+    legs = legs_of(moves)
+    moves.ruin_and_recreate(legs * 3, 0)
+    cancelled = sorted(set(legs) - set(legs_of(moves)))
+    assert cancelled
+    for leg in cancelled * 10:
+        getattr(moves, move)([leg], 9)
+        if rule := broken_rule(moves):
+            pytest.fail(f"`{move}` must skip a leg that has been cancelled: {rule}", pytrace=False)
+
+
+@pytest.mark.parametrize("move", MOVES)
 def test_each_move_does_something(move):
     assert any(shake(sample("thrown-012"), [move], seed, 100) for seed in range(9))
 
@@ -169,7 +171,7 @@ def test_a_move_costs_nothing_at_a_temperature_near_zero(move):
     costs = [plan.cost]
     for _ in range(10):
         getattr(moves, move)(legs_of(moves), 1e-3)
-        costs.append(steps_in_subtours(moves.tour) + 2 * len(moves.tour.picks))
+        costs.append(tour_cost(moves))
     assert costs == sorted(costs, reverse=True)
     assert costs[-1] < costs[0]
 

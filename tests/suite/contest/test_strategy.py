@@ -1,10 +1,12 @@
 """The strategy and the greedy plan, through `solve`. Work budgets stand in for the clock."""
 
+from unittest import mock
+
 import pytest
 
 import generate
 import prog
-from helpers import SMALL, TOOLS, sample, solved
+from helpers import SMALL, TOOLS, blocks, sample, solved
 
 
 @pytest.mark.parametrize("text", ["1\n0\n0\n@\n", "2\n0\n0\n..\n.@\n", "2\n5\n1\n23\n.@\n"])
@@ -49,6 +51,19 @@ def test_planning_for_more_cores_cuts_more_tiles_and_gives_one_plan(monkeypatch)
     counts = []
     monkeypatch.setattr(prog, "cut_into_tiles", cut)
     assert plan(jobs=1) == plan(jobs=2) and set(counts) == {4}
+
+
+@pytest.mark.parametrize(
+    "text", [blocks(), generate.generate("corners", 200)], ids=["thick", "bare"]
+)
+def test_cores_that_the_iterations_cannot_pay_for_get_no_work(text, monkeypatch):
+    monkeypatch.setattr(prog, "run_job", mock.Mock(wraps=prog.run_job))
+    counts = []
+    for cores in 2, 1024:
+        plans = prog.BestPlans(prog.parse_yard(text))
+        prog.search(plans, prog.Options(jobs=1, iterations=1, plan_for=cores))
+        counts.append(prog.run_job.call_count - sum(counts))
+    assert 0 < counts[0] == counts[1]
 
 
 def test_one_job_starts_no_process(monkeypatch):

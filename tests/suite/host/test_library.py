@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -30,6 +31,33 @@ def test_several_threads_get_their_plans_and_leave_stderr_alone(capfd):
         plans = set(threads.map(lambda _: prog.solve(yard, iterations=200), range(4)))
     os.write(2, b"still here")
     assert len(plans) == 1 and capfd.readouterr().err == "still here"
+
+
+@pytest.mark.parametrize("text", [SMALL, SMALL.encode(), Path("nuts.dat")])
+def test_solve_says_that_it_needs_a_parsed_yard(text):
+    with pytest.raises(TypeError, match=r"solve needs a Yard, as from parse_yard\(text\), not"):
+        prog.solve(text)
+
+
+@pytest.mark.parametrize("name", ["nuts.dat", b"../ring-060.dat\n", Path("tests", "nuts.dat")])
+def test_parse_yard_says_that_it_needs_a_files_text_and_not_its_name(name):
+    with pytest.raises(prog.YardError, match="expected a yard's whole text, not a file's name"):
+        prog.parse_yard(name)
+
+
+def test_a_signal_that_the_parent_ignores_stays_ignored(monkeypatch):
+    def search(*_):
+        handlers.extend(map(signal.getsignal, [signal.SIGINT, signal.SIGTERM]))
+
+    handlers = []
+    monkeypatch.setattr(prog, "search", search)
+    monkeypatch.setattr(sys, "stdin", io.StringIO(SMALL))
+    old = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        assert prog.main([]) == 0
+    finally:
+        signal.signal(signal.SIGINT, old)
+    assert handlers[0] == signal.SIG_IGN and callable(handlers[1])
 
 
 def test_a_script_needs_no_main_guard(tmp_path):
