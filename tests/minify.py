@@ -44,12 +44,29 @@ class WithoutFStrings(ast.NodeTransformer):
         return str(ast.literal_eval(node)).replace("{", "{{").replace("}", "}}")
 
 
+def shorten_methods(tree: ast.Module) -> None:
+    """Give short names to the methods, which the minifier leaves alone.
+
+    A name of one word stays, since a list or a file may have a method of that name too.
+    """
+    classes = [node for node in tree.body if isinstance(node, ast.ClassDef)]
+    methods = [node for one in classes for node in one.body if isinstance(node, ast.FunctionDef)]
+    short: dict[str, str] = {}
+    for method in methods:
+        if "_" in method.name.strip("_"):
+            method.name = short.setdefault(method.name, f"m{len(short)}")
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute):
+            node.attr = short.get(node.attr, node.attr)
+
+
 def portable(source: str) -> str:
     """Return source without f-strings or `from __future__`, and so without types on fields."""
     tree = ast.parse(source.replace("from __future__ import annotations", "", 1))
     for node in ast.walk(tree):
         if isinstance(node, ast.AnnAssign):
             node.annotation = ast.Constant(None)
+    shorten_methods(tree)
     return str(python_minifier.unparse(WithoutFStrings().visit(tree)))
 
 
