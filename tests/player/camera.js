@@ -2,6 +2,7 @@
 
 const CLOSEST = 90; // pixels to a cell
 const BORDER = 30; // pixels around cells that are brought into view
+const CLICK = 5; // pixels that the pointer may slip in a click; more is a drag
 
 export class Camera {
   constructor(canvas, changed) {
@@ -75,7 +76,7 @@ export class Camera {
   }
 
   aim(x, y) {
-    this.isAimed = true;
+    this.isAimed = this.zoom > 1; // With the whole yard in view, there is nothing to choose.
     this.lookAt(x, y);
   }
 
@@ -111,11 +112,14 @@ export class Camera {
     canvas.addEventListener("pointerdown", (event) => {
       canvas.setPointerCapture(event.pointerId);
       fingers.set(event.pointerId, place(event));
+      this.isDragged = false;
     });
     canvas.addEventListener("lostpointercapture", (event) => fingers.delete(event.pointerId));
     canvas.addEventListener("pointermove", (event) => {
       const [from, to] = [fingers.get(event.pointerId), place(event)];
       if (!from) return;
+      this.isDragged ||= apart(from, to) > CLICK;
+      if (!this.isDragged) return;
       const other = [...fingers.values()].find((finger) => finger !== from);
       if (other) this.magnify(apart(to, other) / apart(from, other), ...other);
       else this.pan(from[0] - to[0], from[1] - to[1]);

@@ -1,6 +1,6 @@
 // The panel about one cell: its place, its acorns, and the steps that touch it.
 
-import { buttonItem, element } from "dom";
+import { buttonItem, element, enable } from "dom";
 import { DROP, MOVE, PICK, WASTED } from "replay";
 
 const LISTED = 12; // steps, around the current one
@@ -58,8 +58,8 @@ export class Inspector {
     element("cell-first").textContent = replay.first[cell];
     element("cell-now").textContent = replay.heights[cell];
     element("cell-count").textContent = steps.length;
-    element("touch-back").disabled = this.nearest(-1) === undefined;
-    element("touch").disabled = this.nearest(1) === undefined;
+    enable("touch-back", this.nearest(-1) !== undefined);
+    enable("touch", this.nearest(1) !== undefined);
     this.list();
   }
 
@@ -76,5 +76,8 @@ export class Inspector {
       return buttonItem(`${at} ${deed}`, () => this.jump(at));
     });
     element("cell-steps").replaceChildren(...items);
+    element("cell-more").hidden = steps.length <= LISTED;
+    element("cell-listed").textContent =
+      `${first + 1} to ${first + items.length} of ${steps.length}`;
   }
 }

@@ -2,7 +2,7 @@
 
 import { Camera } from "camera";
 import { Inspector } from "cellpanel";
-import { element } from "dom";
+import { element, enable } from "dom";
 import { Loader } from "loader";
 import { DROP, Replay, WASTED } from "replay";
 import { summarise } from "summary";
@@ -12,7 +12,6 @@ const SPEEDS = [2, 8, 30, 120, 500, 2000, 10000, 50000]; // commands a second
 const TAPE = 14; // commands shown on each side of the current one
 const PAN = 60; // pixels
 const ZOOM = 1.5; // times, for each press
-const CLICK = 5; // pixels that the pointer may slip in a click; more is a drag
 
 const camera = new Camera(element("yard"), redraw);
 const loader = new Loader(hold, open);
@@ -67,8 +66,9 @@ function show(step) {
   element("piles").textContent = replay.piles;
   element("score").textContent = replay.score();
   element("paws").textContent = replay.holding[replay.step] ? "acorn" : "empty";
-  element("waste-back").disabled = !(replay.wasted[0] < replay.step);
-  element("waste").disabled = !(replay.wasted.at(-1) > replay.step);
+  element("halved").hidden = !replay.holding[replay.step];
+  enable("waste-back", replay.wasted[0] < replay.step);
+  enable("waste", replay.wasted.at(-1) > replay.step);
   showTape();
   inspector.update();
   redraw();
@@ -231,16 +231,11 @@ function watchPointer(canvas) {
     inspector.point(pointer && camera.cellAt(...pointer));
     if (inspector.cell !== before) redraw();
   };
-  let pressed;
   canvas.addEventListener("pointermove", (event) => point([event.offsetX, event.offsetY]));
   canvas.addEventListener("pointerleave", () => point(null));
-  canvas.addEventListener("pointerdown", (event) => {
-    pressed = event;
-  });
   canvas.addEventListener("click", (event) => {
-    const slip = Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY);
     const cell = camera.cellAt(event.offsetX, event.offsetY);
-    if (slip <= CLICK) choose(cell === inspector.chosen ? null : cell);
+    if (!camera.isDragged) choose(cell === inspector.chosen ? null : cell);
   });
 }
 

@@ -51,24 +51,34 @@ export class Loader {
     element("replay").addEventListener("click", () => this.submit());
     document.addEventListener("paste", (event) => this.receive(event, []));
     document.addEventListener("drop", (event) => this.receive(event, event.dataTransfer.files));
-    document.addEventListener("dragover", (event) => event.preventDefault());
+    document.addEventListener("dragover", (event) => {
+      // Cancelling this lets the page take the drop, but stops the browser inserting any text.
+      if (!this.boxAt(event) || event.dataTransfer.types.includes("Files")) event.preventDefault();
+    });
   }
 
   /** Open the form, with whatever its boxes held before. */
   show() {
     this.shownYard = this.hold().run;
-    this.tell();
+    for (const box of BOXES) this.tell(box);
     if (!this.dialog.open) this.dialog.showModal();
   }
 
   /** Note that a box has a new text, from a named file or from the keyboard. */
   update(box, fileName) {
     element(`${box}-name`).textContent = fileName;
-    this.tell();
+    this.tell(box);
   }
 
-  /** Say under each box what was read there. Return the yard to replay, or null if it has a fault. */
-  tell() {
+  /** Say under a box what was read there. The other is left alone: a large yard is slow to read. */
+  tell(box) {
+    if (box === "yard") this.yard = this.readYardBox();
+    else element("answer-read").textContent = describeAnswer(textIn("answer"));
+    complain("");
+  }
+
+  /** Describe the yard to replay, and return it, or null if it has a fault. */
+  readYardBox() {
     const line = element("yard-read");
     const isEmpty = !textIn("yard").trim();
     let yard = null;
@@ -82,8 +92,6 @@ export class Loader {
       line.textContent = error.message;
     }
     line.classList.toggle("fault", !yard);
-    element("answer-read").textContent = describeAnswer(textIn("answer"));
-    complain("");
     return yard;
   }
 
@@ -98,9 +106,14 @@ export class Loader {
     reader.readAsText(files[0]);
   }
 
+  /** The box that an event is aimed at, if any. */
+  boxAt({ target }) {
+    return BOXES.find((box) => this.dialog.open && target.id === `${box}-text`);
+  }
+
   /** Handle a paste or a drop. Only the boxes take one, and their text is left to the browser. */
   receive(event, files) {
-    const box = BOXES.find((name) => this.dialog.open && event.target.id === `${name}-text`);
+    const box = this.boxAt(event);
     if (box && !files.length) return;
     event.preventDefault();
     if (box) return this.takeFile(box, files);
@@ -109,10 +122,9 @@ export class Loader {
   }
 
   submit() {
-    const yard = this.tell();
-    if (!yard) return element("yard-text").focus();
+    if (!this.yard) return element("yard-text").focus();
     if (!BOXES.some((box) => textIn(box).trim())) return complain("Both boxes are empty.");
-    const { size, cells, start } = yard;
+    const { size, cells, start } = this.yard;
     const title = textIn("yard").trim() ? "Your yard and answer" : "Your answer";
     this.dialog.close();
     this.open({ title, size, cells, start, commands: commandsIn(textIn("answer")) });

@@ -128,6 +128,32 @@ def test_a_paste_into_a_box_goes_where_the_cursor_is(watch):
         assert page.input_value(box) == typed + pasted
 
 
+@pytest.mark.parametrize("box", ["yard", "answer"])
+def test_text_that_is_dragged_onto_a_box_goes_into_it(box, watch):
+    page = watch(PAIR, "")
+    page.click("#load")
+    script = """(title, text) => {
+        title.draggable = true;
+        title.ondragstart = (event) => event.dataTransfer.setData("text/plain", text);
+    }"""
+    page.locator("#loader-title").evaluate(script, SMALL)
+    page.drag_and_drop("#loader-title", f"#{box}-text")
+    assert page.input_value(f"#{box}-text") == SMALL and page.inner_text("#complaint") == ""
+    assert page.inner_text(f"#{box}-read").startswith(("Size 5", f"0 commands; {len(SMALL)}"))
+
+
+def test_typing_an_answer_does_not_read_the_yard_again(watch):
+    page = watch(PAIR, "")
+    page.click("#load")
+    page.fill("#yard-text", SMALL)
+    trap = """box => {
+        Object.defineProperty(box, "value", { get() { throw new Error("The yard is read."); } });
+    }"""
+    page.locator("#yard-text").evaluate(trap)
+    page.locator("#answer-text").press_sequentially("EPSD")
+    assert page.inner_text("#answer-read").startswith("4 commands")
+
+
 def test_two_files_on_one_box_are_refused_until_one_comes_alone(watch):
     page = watch(PAIR, "")
     page.click("#load")

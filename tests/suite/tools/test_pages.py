@@ -4,6 +4,7 @@ With SCREENSHOTS set to a folder, the pictures that they take are kept there.
 """
 
 import os
+import re
 from random import Random
 
 import pytest
@@ -147,13 +148,14 @@ def test_the_report_shows_two_piles_side_by_side(visit, folder):
     assert bench.main(["--compare", *runs, "--report", str(folder / "report.html")]) == 0
     page = visit(folder / "report.html")
     assert page.locator("h2").all_inner_texts() == [f"{HOSTILE}: -33.33%", "pair-3: -33.33%"]
-    caption = "old.json: mean 6.0 operations, gap +20.00%.\nShown: its worst, seed 0, with 6."
-    assert caption in page.inner_text("section >> nth=1") and "A gap is" in page.inner_text("body")
+    caption = r"old.json: mean 6.0 operations, gap \+20.00%, CPU .*\nIts worst is seed 0, with 6\."
+    assert re.search(caption, page.inner_text("section >> nth=1"))
+    assert "A gap is" in page.inner_text("body")
     old, new = page.locator("section >> nth=1").locator("img").all()
     assert old.evaluate("image => image.naturalWidth") == 3
     assert old.get_attribute("src") != new.get_attribute("src")
     assert old.bounding_box()["y"] == new.bounding_box()["y"]
-    assert page.inner_text("p >> nth=0").startswith("The second run, new.json, takes 33.33% fewer")
+    assert page.inner_text("p >> nth=0").startswith("new.json is better: new.json takes 33.33%")
 
 
 def cell_facts(page):
@@ -186,6 +188,35 @@ def test_the_keyboard_reaches_a_cell_and_its_steps(watch):
     assert step(page) == 43 and page.inner_text("#cell-steps button >> nth=-1") == "43 arrives"
     page.keyboard.press("Escape")
     assert page.is_hidden("#cell-facts")
+
+
+def test_a_long_list_of_steps_says_which_of_them_it_shows(watch):
+    page = watch(PAIR, "EW" * 31)
+    page.keyboard.press("a")
+    assert page.inner_text("#cell-listed") == "1 to 12 of 32" and page.is_visible("#cell-more")
+    page.keyboard.press("End")
+    assert page.inner_text("#cell-listed") == "25 to 32 of 32"
+    page.keyboard.press("s")
+    assert page.is_hidden("#cell-more")
+
+
+@pytest.mark.parametrize("button", ["touch", "waste"])
+def test_a_button_with_nothing_left_to_do_keeps_the_focus(button, watch):
+    page = watch(PAIR, "NNE")
+    page.keyboard.press("a")
+    page.focus(f"#{button}")
+    for _ in range(4):
+        page.keyboard.press("Space")
+        drawing(page)
+    assert page.get_attribute(f"#{button}", "aria-disabled") == "true" and step(page) == 2
+    assert page.evaluate("document.activeElement.id") == button
+
+
+def test_a_halved_score_has_a_label(watch):
+    page = watch(PAIR, "EPSD")
+    for to, is_halved in (2, True), (4, False):
+        seek(page, to)
+        assert ("halved" in page.inner_text("#figures")) == is_halved
 
 
 @pytest.mark.parametrize(
@@ -294,6 +325,30 @@ def test_zooming_in_prefers_the_chosen_cell(watch):
     assert place_in_the_middle(page) == "x 18, y 16"
 
 
+def test_zooming_in_on_a_chosen_carry_goes_to_the_squirrel(watch):
+    page = watch(generate.yard_text(61, {(16, 15): 1}, (15, 15)), "EP" + "E" * 20 + "D")
+    page.click("#carries button")
+    for _ in range(6):
+        page.keyboard.press("+")
+    assert place_in_the_middle(page) == "x 16, y 15"
+
+
+@pytest.mark.parametrize("zoomed", ["", "+"])
+def test_a_click_that_slips_chooses_its_cell_and_does_not_aim_the_view(zoomed, watch):
+    page = watch(generate.yard_text(61, {}, (15, 15)), "")
+    page.keyboard.type(zoomed)
+    box = page.locator("#yard").bounding_box()
+    x, y = box["x"] + box["width"] / 2 + 100, box["y"] + box["height"] / 2 + 100
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 1, y)
+    page.mouse.up()
+    chosen = page.inner_text("#cell-place")
+    page.keyboard.type("+" * 6)
+    page.keyboard.press("Escape")
+    assert place_in_the_middle(page) == chosen != "x 15, y 15"
+
+
 def test_a_clicked_cell_stays_while_the_pointer_crosses_others(watch):
     page = watch(PAIR, "EPSD")
     page.click("#yard")
@@ -390,7 +445,7 @@ def test_a_chosen_carry_comes_into_view(width, watch):
 def test_the_longest_figures_fit_a_phone(width, height, watch):
     rows = ["@" + "9" * 399] + ["9" * 400] * 399
     viewport = {"width": width, "height": height}
-    page = watch("400\n0\n1\n" + "\n".join(rows), "EW" * 500_000, viewport=viewport)
+    page = watch("400\n0\n1\n" + "\n".join(rows), "EW" * 500_000 + "EP", viewport=viewport)
     page.keyboard.press("End")
     script = "all => all.filter(one => one.scrollWidth > one.clientWidth).map(one => one.innerText)"
     assert page.locator("header, #figures div").evaluate_all(script) == []
