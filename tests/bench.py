@@ -167,7 +167,7 @@ def bench(options: argparse.Namespace) -> bool:
 
 
 def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) -> bool:
-    """Print how two saved runs differ. Could they be compared, with no trial newly failing?"""
+    """Print how two saved runs differ. Did the second solve a paired trial, and break none?"""
     if page:
         saving.check_output(page, "a report", report.is_report, paths)
     old, new = map(results.load, paths)
@@ -177,12 +177,12 @@ def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) ->
     names = [path.name for path in paths]
     if names[0] == names[1]:
         names = [str(path) for path in paths]
-    findings = list(compare.findings(old, new, paired))
+    findings = list(compare.findings(old, new, paired, names))
     verdict = compare.verdict(paired, names)
-    judge.say(f"VERDICT: {verdict}", "", *compare.table(paired), "", *findings)
+    judge.say(f"VERDICT: {verdict}", "", *compare.table(paired, names), "", *findings)
     if page:
         saving.write_whole(page, report.build(paired, verdict, findings, names))
-    return bool(paired.solved()) and not paired.broken()
+    return any(not new.fault for _, new in paired.matched) and not paired.broken()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -207,5 +207,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
-    judge.heed_stop_signals()
-    sys.exit(main())
+    judge.run_script(main)

@@ -26,7 +26,7 @@ import time
 from contextlib import ExitStack, contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
-from typing import IO, Callable, Iterator, NamedTuple, Sequence, Tuple
+from typing import IO, Callable, Iterator, NamedTuple, NoReturn, Sequence, Tuple
 
 __all__ = ["main"]
 
@@ -41,6 +41,7 @@ STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"  # Each syst
 STEPS = {"N": (0, -1), "E": (1, 0), "S": (0, 1), "W": (-1, 0)}
 FLOOD_ORDER = "NWES"  # The organisers' judge tries a cell's neighbours in this order.
 DEEPEST_FLOOD = 996  # Their judge survives a flood of this depth.
+NOT_UTF8 = "the program has written bytes that are not UTF-8"
 
 
 class JudgeError(Exception):
@@ -169,27 +170,28 @@ def show_score(value: Fraction) -> str:
 def their_acorns(data: bytes, size: int) -> int:
     """Read a yard's file as the organisers' judge does, and return its count of acorns.
 
-    That judge takes the second word of each of the first three lines as a number. Every later line
-    that is not empty is a row, with one character to a cell.
+    That judge takes the second word of each of the first three lines as a number. Of the later
+    lines that are not empty, it looks at the first N characters of the first N.
     """
     try:
         lines = re.split("\r\n?|\n", data.decode())
         their_size, acorns, _ = (int(line.split()[1]) for line in lines[:HEADER])
     except (ValueError, IndexError):
         example = "'size 3', 'acorns 3', 'piles 2'"
-        raise JudgeError(f"no score: it needs a header of three lines, as in {example}") from None
-    for number, line in enumerate(lines[HEADER:], HEADER + 1):
-        if mark := re.search("[^.@0-9]", line):
+        raise JudgeError(f"no score: it needs a header as in {example}, and UTF-8") from None
+    rows = [(number, line) for number, line in enumerate(lines, 1) if number > HEADER and line]
+    for number, line in rows[:their_size]:
+        if mark := re.search("[^.@0-9]", line[:their_size]):
             raise JudgeError(f"no score: it takes {mark[0]!a} in line {number} for a cell")
-    widths = [len(line) for line in lines[HEADER:] if line]
-    if their_size != size or widths != [size] * size:
-        yard = f"size {their_size} and {len(widths)} rows"
-        raise JudgeError(f"another score, or none: it reads a yard of {yard}")
+    if their_size != size:
+        raise JudgeError(f"another score, or none: it reads a yard of size {their_size}")
     return acorns
 
 
-def their_verdict(data: bytes, state: State, found: Tally) -> str:
+def their_verdict(data: bytes, state: State, found: Tally, is_utf8: bool = True) -> str:
     """Return the score that the organisers' judge gives a run, and why, if ours is another."""
+    if not is_utf8:
+        return f"no score: {NOT_UTF8}"
     try:
         acorns = their_acorns(data, state.size)
     except JudgeError as error:
@@ -339,6 +341,10 @@ class Run(NamedTuple):
     fault: str
     has_crashed: bool  # Did it end by itself, with a fault?
 
+    def is_utf8(self) -> bool:
+        """Can the organisers' judge decode both streams?"""
+        return not any(re.search("[\udc80-\udcff]", text) for text in (self.output, self.errors))
+
 
 def type_in(keyboard: int, data: bytes) -> None:
     with suppress(OSError), open(keyboard, "wb") as pipe:  # The program is free not to read.
@@ -445,10 +451,24 @@ def stop_signals() -> list[int]:
     return [number for number in numbers if signal.getsignal(number) not in (signal.SIG_IGN, None)]
 
 
-def heed_stop_signals() -> None:
-    """Treat each of them like Ctrl-C, so that we leave through our cleanup."""
+def run_script(main: Callable[[], int]) -> NoReturn:
+    """Run a tool, which any signal to stop makes leave through its cleanup, as Ctrl-C does.
+
+    It then ends by that signal, or a shell would take it for handled, and go on with its loop.
+    """
+
+    def interrupt(number: int, _: object) -> None:
+        arrived.append(number)
+        raise KeyboardInterrupt
+
+    arrived: list[int] = []
     for number in stop_signals():
-        signal.signal(number, signal.default_int_handler)
+        signal.signal(number, interrupt)
+    status = main()
+    if arrived:
+        signal.signal(arrived[0], signal.SIG_DFL)
+        signal.raise_signal(arrived[0])
+    sys.exit(status)
 
 
 def end_family(process: subprocess.Popen[bytes]) -> None:
@@ -468,28 +488,21 @@ def stop(process: subprocess.Popen[bytes]) -> None:
                 step()
 
 
-class Wiring(NamedTuple):
-    """The descriptors between a program and us."""
-
-    streams: list[int]  # These are the program's stdin, stdout and stderr.
-    keyboard: int  # We type into this descriptor.
-    screen: int  # We must keep reading this one.
-    tape: IO[bytes]  # What we read goes to this file.
-
-
-def wire(console: str, output: IO[bytes], errors: IO[bytes], echo: bool) -> Wiring:
+def wire(console: str, echo: bool) -> tuple[list[int], int, list[int]]:
+    """Return a program's three streams, our end of its stdin, and our ends of the other two."""
     if console == "terminal":
         keyboard, theirs = open_terminal()
-        return Wiring([theirs] * 3, keyboard, os.dup(keyboard), output)
-    watched = echo and is_watched() and sys.platform != "win32"
-    screen, stderr = open_terminal() if watched else os.pipe()
+        return [theirs] * 3, keyboard, [os.dup(keyboard)]
     stdin, keyboard = os.pipe()
-    return Wiring([stdin, os.dup(output.fileno()), stderr], keyboard, screen, errors)
+    answer, stdout = os.pipe()
+    watched = echo and is_watched() and sys.platform != "win32"
+    messages, stderr = open_terminal() if watched else os.pipe()
+    return [stdin, stdout, stderr], keyboard, [answer, messages]
 
 
 def contents(file: IO[bytes]) -> str:
     file.seek(0)
-    return file.read().decode("latin-1")
+    return file.read().decode(errors="surrogateescape")
 
 
 def run(
@@ -499,29 +512,30 @@ def run(
     if console == "terminal" and not data.endswith(b"\n"):
         data += b"\n"
     with ExitStack() as cleanup:
-        # Unlike pipes, files cannot be held up by a stray child.
-        output = cleanup.enter_context(tempfile.TemporaryFile())
-        errors = cleanup.enter_context(tempfile.TemporaryFile())
-        wiring = wire(console, output, errors, echo)
+        # We copy the program's streams into files, which no stray child can hold up.
+        files: list[IO[bytes]] = [cleanup.enter_context(tempfile.TemporaryFile()) for _ in range(2)]
+        streams, keyboard, screens = wire(console, echo)
         chunks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         if echo:
             cleanup.callback(background(echo_to_stderr, chunks).join)
             cleanup.callback(chunks.put, b"")
-        copy = chunks if echo and wiring.tape is errors else None
-        recorder = background(record, wiring.screen, wiring.tape, copy)
+        copies = None, chunks if echo else None
+        recorders = [background(record, *tape) for tape in zip(screens, files, copies)]
         if console != "pipe":
-            cleanup.callback(os.close, os.dup(wiring.keyboard))
-        background(type_in, wiring.keyboard, data)
+            cleanup.callback(os.close, os.dup(keyboard))
+        background(type_in, keyboard, data)
         began = time.monotonic()
         with ExitStack() as running:
             with signals_held():
-                process = launch(command, wiring.streams)
+                process = launch(command, streams)
                 running.callback(stop, process)
-            fault = supervise(process, [output, errors], limit)
+            fault = supervise(process, files, limit)
             seconds = time.monotonic() - began
             has_crashed = bool(process.returncode)
-        recorder.join(1)
-        return Run(contents(output), contents(errors), seconds, fault, has_crashed)
+        for recorder in recorders:
+            recorder.join(1)
+        output, errors = map(contents, files)
+        return Run(output, errors, seconds, fault, has_crashed)
 
 
 # Printing, to a reader who may have left
@@ -611,7 +625,7 @@ def illustrator(path: Path, inputs: list[str]) -> Callable[[str, State, str], No
 # The command line
 
 
-def report(data: bytes, before: State, after: State, seconds: float) -> str:
+def report(data: bytes, before: State, after: State, seconds: float, is_utf8: bool = True) -> str:
     halved = " (halved: still holding an acorn)" if after.holding else ""
     wasted = f" ({after.wasted} wasted)" if after.wasted else ""
     handling = 2 * after.trips + after.holding
@@ -632,7 +646,7 @@ def report(data: bytes, before: State, after: State, seconds: float) -> str:
         ("seconds", f"{seconds:.2f}"),
     ]
     lines = [f"{name + ':':13} {value}" for name, value in rows]
-    verdict = their_verdict(data, after, last)
+    verdict = their_verdict(data, after, last, is_utf8)
     if verdict != str(int(last.score)):
         lines.append(f"the organisers' judge would give {verdict}")
     return "\n".join(lines)
@@ -671,7 +685,7 @@ def judge(options: argparse.Namespace) -> None:
     result = run(options.command, data, options.time_limit, console, echo=True)
     if result.has_crashed:
         after = replay(before, result.output)
-        theirs = their_verdict(data, after, tally(after))
+        theirs = their_verdict(data, after, tally(after), result.is_utf8())
         raise JudgeError(f"{result.fault}; the organisers' judge ignores that, and gives {theirs}")
     if result.fault:
         raise JudgeError(result.fault)
@@ -679,7 +693,7 @@ def judge(options: argparse.Namespace) -> None:
     if capitals:
         warning = f"capitals on stderr, which a judge may read as commands: {capitals[:40]}"
         complain(f"judge: warning: {warning}")
-    say(report(data, before, replay(before, result.output), result.seconds))
+    say(report(data, before, replay(before, result.output), result.seconds, result.is_utf8()))
     if options.picture:
         illustrate(f"{options.yard.name}: {typed(options.command)}", before, result.output)
 
@@ -698,5 +712,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
-    heed_stop_signals()
-    sys.exit(main())
+    run_script(main)

@@ -5,19 +5,18 @@ from __future__ import annotations
 import shlex
 from itertools import product
 from random import Random
+from statistics import mean
 from typing import Iterable, Iterator, Sequence
 
 from benchmark.pairing import Pairing, mean_change
 from benchmark.results import Result, SavedRun
-from benchmark.tables import cpu_total, row, signed, totals
+from benchmark.tables import cpu_time, row, signed, totals
 
 SHUFFLES = 10_000
 DOUBT = 0.05  # A difference is beyond the noise if chance gives one as large less often than this.
 LEAST_DOUBT = 0.001  # Our number of shuffles cannot measure a smaller chance.
 FEWEST_PAIRS = 6  # With five pairs, even a clean sweep happens by chance once in 16 times.
-MORE_TIME = 1.1  # Processor times that differ by a larger factor may explain a gain.
 ROUNDING = 1e-9
-ORDINALS = "first", "second"
 
 
 def chance(changes: list[float]) -> float:
@@ -38,35 +37,62 @@ def chance(changes: list[float]) -> float:
 
 
 def verdict(pairing: Pairing, names: Sequence[str]) -> str:
-    """Return what newly fails, which of two named runs is better, and what time each took."""
+    """Return which of two named runs is better and why, and what time each took.
+
+    Fewer failures decide first. Among equally many, the contest's score does, since a wrong answer
+    may still get one. Operations come last.
+    """
+    if not pairing.matched:
+        times = by_time([pairing.only_old, pairing.only_new], names)
+        return f"The two runs have no yard and seed in common. {times}"
+    sides = pairing.sides()
     changes = [change for pairs in pairing.solved() for change in pairs.log_ratios()]
-    failing = f"Newly failing in the second run: {named(pairing.broken())}."
-    sentences = [failing if pairing.broken() else "", by_score(pairing)]
+    by_faults, failures = by_failures(sides, names)
+    by_count, operations = by_operations(changes, names)
+    winner = by_faults or by_count
+    opening = f"{winner} is better" if winner else "Neither run is better"
+    sentences = [f"{opening}: {failures or operations}."]
+    if failures and changes:
+        sentences.append(f"Where both succeed, {operations}.")
     if changes:
-        sentences += by_operations(changes, names), by_noise(changes), by_time(pairing)
-    else:
-        sentences.append("The two runs have no solved yard and seed in common.")
-    return " ".join(filter(None, sentences))
+        sentences.append(by_noise(changes))
+    return " ".join([*sentences, by_time(sides, names)])
 
 
-def by_score(pairing: Pairing) -> str:
-    """Return the contest's scores, if an answer that is no solution has one: it still competes."""
-    scored = [both for both in pairing.matched if None not in (both[0].score, both[1].score)]
-    if not any(old.fault or new.fault for old, new in scored):
-        return ""
-    old, new = (sum(result.score or 0 for result in run) for run in zip(*scored))
-    return f"By the contest's score, the first run has {old:.2f} and the second {new:.2f}."
+def lower(figures: Sequence[float], names: Sequence[str]) -> str:
+    """Return the name of the run with the lower figure, or "" for a tie."""
+    first, second = figures
+    return "" if abs(first - second) < ROUNDING else names[second < first]
 
 
-def by_operations(changes: list[float], names: Sequence[str]) -> str:
-    """Return which run takes fewer operations, and by how much."""
+def by_failures(sides: list[list[Result]], names: Sequence[str]) -> tuple[str, str]:
+    """Return the better run and the reason, by failures and then by score, if any trial failed."""
+    counts = [len([result for result in side if result.fault]) for side in sides]
+    if not any(counts):
+        return "", ""
+    trials = f"{len(sides[0])} paired trial{'s' if len(sides[0]) > 1 else ''}"
+    failures = f"of {trials}, {each(counts, 'fails', names)}"
+    has_scores = all(result.digest for side in sides for result in side)  # Format 1 has neither.
+    if counts[0] != counts[1] or not has_scores:
+        return lower(counts, names), failures
+    scores = [sum(result.score or 0 for result in side) for side in sides]
+    shown = each([f"{score:.2f}" for score in scores], "scores", names)
+    return lower([-score for score in scores], names), f"{failures}; in the contest, {shown}"
+
+
+def each(figures: Sequence[object], verb: str, names: Sequence[str]) -> str:
+    return " and ".join(f"{name} {verb} {figure}" for name, figure in zip(names, figures))
+
+
+def by_operations(changes: list[float], names: Sequence[str]) -> tuple[str, str]:
+    """Return the run that takes fewer operations and by how much, if both solved any trial."""
+    if not changes:
+        return "", ""
     method = f"as a geometric mean over {len(changes)} pair{'s' if len(changes) > 1 else ''}"
-    if abs(sum(changes)) < ROUNDING:
-        return f"Both runs take equally many operations, {method}."
-    better = 1 if sum(changes) < 0 else 0
-    gain = -mean_change(changes if better else [-change for change in changes])
-    winner = f"The {ORDINALS[better]} run, {names[better]},"
-    return f"{winner} takes {gain:.2f}% fewer operations, {method}."
+    winner = lower([0, sum(changes)], names)
+    gain = -mean_change([-abs(mean(changes))])
+    claim = f"{winner} takes {gain:.2f}% fewer" if winner else "both take equally many"
+    return winner, f"{claim} operations, {method}"
 
 
 def by_noise(changes: list[float]) -> str:
@@ -74,31 +100,27 @@ def by_noise(changes: list[float]) -> str:
     differing = [change for change in changes if change]  # Swapping a tie shows nothing.
     if len(differing) < FEWEST_PAIRS:
         count = f"it takes {FEWEST_PAIRS} pairs that differ, not {len(differing)}"
-        return f"That is too few to tell a gain from noise: {count}. Add --seeds or yards."
+        advice = "Add --seeds or yards."
+        return f"That is too few to tell a gain in operations from noise: {count}. {advice}"
     doubt = chance(differing)
     shown = f"p < {LEAST_DOUBT}" if doubt < LEAST_DOUBT else f"p = {doubt:.3f}"
-    return f"That is {'beyond' if doubt < DOUBT else 'within'} the noise ({shown})."
+    side = "beyond" if doubt < DOUBT else "within"
+    return f"The difference in operations is {side} the noise ({shown})."
 
 
-def by_time(pairing: Pairing) -> str:
-    """Return both runs' processor times. Nothing that we measure tells why they differ."""
-    old = cpu_total([one for pairs in pairing.solved() for one in pairs.old])
-    new = cpu_total([one for pairs in pairing.solved() for one in pairs.new])
-    first, second = ("unknown" if time is None else f"{time:.1f} s" for time in (old, new))
-    times = f"The processor time is {first} in the first run, and {second} in the second."
-    if old is None or new is None or max(old, new) > MORE_TIME * min(old, new):
-        return f"{times} The time may explain the gain."
-    return times
+def by_time(sides: list[list[Result]], names: Sequence[str]) -> str:
+    old, new = map(cpu_time, sides)
+    return f"The processor time is {old} in {names[0]}, and {new} in {names[1]}."
 
 
-def differences(old: SavedRun, new: SavedRun) -> Iterator[str]:
+def differences(old: SavedRun, new: SavedRun, names: Sequence[str]) -> Iterator[str]:
     """Yield the settings that differ, and what a run does not record."""
     if old.command != new.command:
         yield f"The command differs: {shlex.join(old.command)} | {shlex.join(new.command)}"
-    for ordinal, run in zip(ORDINALS, (old, new)):
+    for name, run in zip(names, (old, new)):
         if run.settings is None:
             yield (
-                f"The {ordinal} run is in format 1, so its settings, scores and yards' contents "
+                f"{name} is in format 1, so its settings, scores and yards' contents "
                 "are unknown. Trials are paired by name, seed and size."
             )
     if old.settings is None or new.settings is None:
@@ -113,38 +135,41 @@ def named(results: Iterable[Result]) -> str:
     return ", ".join(f"{result.name} (seed {result.seed})" for result in results)
 
 
-def exceptions(pairing: Pairing) -> Iterator[str]:
-    """Yield the trials that the verdict leaves out, or that had an unfair advantage."""
-    alone = pairing.only_old, pairing.only_new
-    for side, ordinal in enumerate(ORDINALS):
-        results = [both[side] for both in pairing.matched] + alone[side]
+def exceptions(pairing: Pairing, names: Sequence[str]) -> Iterator[str]:
+    """Yield the trials that are unpaired, that failed, or that had an unfair advantage."""
+    for name, paired, alone in zip(names, pairing.sides(), (pairing.only_old, pairing.only_new)):
+        results = paired + alone
         kinds = {
-            "Not paired, since no trial of the other run has their yard and seed": alone[side],
-            "Failed, and left out": [result for result in results if result.fault],
+            "Not paired, since no trial of the other run has their yard and seed": alone,
+            "Failed": [result for result in results if result.fault],
             "Over the time limit": [result for result in results if result.overrun],
             "With warnings from the solver": [result for result in results if result.warnings],
         }
         for kind, trials in kinds.items():
             if trials:
-                yield f"{kind}, in the {ordinal} run: {named(trials)}"
+                yield f"{kind}, in {name}: {named(trials)}"
     for result in pairing.broken():
         cause = result.fault.splitlines()[0]
-        yield f"Passed in the first run and fails in the second: {named([result])}: {cause}"
+        yield f"Passed in {names[0]} and fails in {names[1]}: {named([result])}: {cause}"
 
 
-def findings(old: SavedRun, new: SavedRun, pairing: Pairing) -> Iterator[str]:
+def findings(old: SavedRun, new: SavedRun, pairing: Pairing, names: Sequence[str]) -> Iterator[str]:
     """Yield all that a reader must know beside the verdict."""
-    yield from differences(old, new)
-    yield from exceptions(pairing)
+    yield from differences(old, new, names)
+    yield from exceptions(pairing, names)
     yards = pairing.solved()
     if yards:
-        yield f"Paired trials, first run: {totals([one for pairs in yards for one in pairs.old])}"
-        yield f"Paired trials, second run: {totals([one for pairs in yards for one in pairs.new])}"
+        in_old = totals([result for pairs in yards for result in pairs.old])
+        in_new = totals([result for pairs in yards for result in pairs.new])
+        yield f"Solved by both, in {names[0]}: {in_old}"
+        yield f"Solved by both, in {names[1]}: {in_new}"
 
 
-def table(pairing: Pairing) -> Iterator[str]:
-    yield row("yard", "seeds", "first", "second", "first gap", "second gap", "change")
+def table(pairing: Pairing, names: Sequence[str]) -> Iterator[str]:
+    old, new = (f" {name:>10}" for name in names)  # A long name widens its column.
+    yield row("yard", "seeds", old, "its gap", new, "its gap", "change")
     for pairs in pairing.solved():
-        counts = [round(count) for count in pairs.counts()]
-        percents = [*pairs.gaps(), pairs.change()]
-        yield row(pairs.name, len(pairs.old), *counts, *map(signed, percents))
+        first, second = (round(count) for count in pairs.counts())
+        old_gap, new_gap = map(signed, pairs.gaps())
+        figures = f"{first:{len(old)}}", old_gap, f"{second:{len(new)}}", new_gap
+        yield row(pairs.name, len(pairs.old), *figures, signed(pairs.change()))

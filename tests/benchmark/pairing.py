@@ -16,11 +16,16 @@ def mean_change(log_ratios: list[float]) -> float:
 
 
 class Pairs(NamedTuple):
-    """A yard's solved trials in two runs, seed for seed."""
+    """A yard's trials in two runs, seed for seed."""
 
     name: str
     old: list[Result]
     new: list[Result]
+
+    def solved(self) -> Pairs:
+        """Return the seeds that both runs solved. Only their operations can be compared."""
+        both = [(old, new) for old, new in zip(self.old, self.new) if not (old.fault or new.fault)]
+        return Pairs(self.name, [old for old, _ in both], [new for _, new in both])
 
     def log_ratios(self) -> list[float]:
         """Return each seed's log of new operations over old. A tidy yard's 0 counts as 1."""
@@ -49,17 +54,23 @@ class Pairing(NamedTuple):
     only_old: list[Result]
     only_new: list[Result]
 
-    def solved(self) -> list[Pairs]:
-        """Return the yards that both runs solved with the same seeds, in order of name."""
+    def sides(self) -> list[list[Result]]:
+        """Return each run's trials that have a partner."""
+        return [[old for old, _ in self.matched], [new for _, new in self.matched]]
+
+    def yards(self) -> list[Pairs]:
+        """Return the yards that both runs tried with the same seeds, in order of name."""
         yards: dict[tuple[str, str], Pairs] = {}
         for old, new in self.matched:
-            if old.fault or new.fault:
-                continue
             name = new.name if old.name == new.name else f"{old.name} = {new.name}"
             pairs = yards.setdefault((name, new.digest), Pairs(name, [], []))
             pairs.old.append(old)
             pairs.new.append(new)
         return [yards[key] for key in sorted(yards)]
+
+    def solved(self) -> list[Pairs]:
+        """Return those yards with only the seeds that both runs solved, if there are any."""
+        return [pairs for pairs in map(Pairs.solved, self.yards()) if pairs.old]
 
     def narrowed(self, names: re.Pattern[str]) -> Pairing:
         """Return the trials whose names match. A pair may match by its name in either run."""

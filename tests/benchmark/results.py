@@ -23,7 +23,7 @@ READABLE = 1, 2, 3, 4
 class Result(NamedTuple):
     name: str
     seed: int = 0
-    # This says why the trial failed. Of its figures, only a score may then be known.
+    # This says why the trial failed. Its figures are known only if it has a `pile` too.
     fault: str = ""
     size: int = 0
     operations: int = 0

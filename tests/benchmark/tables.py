@@ -36,19 +36,18 @@ def describe(result: Result) -> str:
     return line + "".join(f"\n  warning: {warning}" for warning in result.warnings.splitlines())
 
 
-def cpu_total(solved: list[Result]) -> float | None:
+def cpu_time(results: list[Result]) -> str:
     """Return the processor time of some trials, if it is known for all."""
-    times = [result.cpu_seconds for result in solved if result.cpu_seconds is not None]
-    return sum(times) if len(times) == len(solved) else None
+    times = [result.cpu_seconds for result in results if result.cpu_seconds is not None]
+    return f"{sum(times):.1f} s" if len(times) == len(results) else "unknown"
 
 
 def totals(solved: list[Result]) -> str:
     """Return the sums of operations, scores and processor time. They need no best-known plan."""
     scores = [result.score for result in solved if result.score is not None]
     score = f"{sum(scores):.2f}" if len(scores) == len(solved) else "unknown"
-    seconds = cpu_total(solved)
-    cpu = "unknown" if seconds is None else f"{seconds:.1f} s"
-    return f"{sum(result.operations for result in solved)} operations, score {score}, CPU {cpu}"
+    operations = sum(result.operations for result in solved)
+    return f"{operations} operations, score {score}, CPU {cpu_time(solved)}"
 
 
 def progress(done: int, total: int, seconds: float) -> str:

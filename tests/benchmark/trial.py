@@ -77,8 +77,8 @@ def keep_evidence(trial: Trial, data: bytes, run: judge.Run) -> str:
     """Save a failed run's yard and output, and return its last error and how to repeat it."""
     folder = Path(tempfile.mkdtemp(prefix="nut-bench-"))
     (folder / "yard.dat").write_bytes(data)
-    (folder / "stdout.txt").write_text(run.output, "latin-1")
-    (folder / "stderr.txt").write_text(run.errors, "latin-1")
+    (folder / "stdout.txt").write_text(run.output, "utf-8", "surrogateescape")
+    (folder / "stderr.txt").write_text(run.errors, "utf-8", "surrogateescape")
     judging = [sys.executable, judge.__file__, "--time-limit", f"{trial.limit:g}"]
     judging.append(str(folder / "yard.dat"))
     last_words = [f"stderr: {line!a}" for line in run.errors.strip().splitlines()[-1:]]
@@ -99,25 +99,25 @@ def overrun(trial: Trial, seconds: float) -> float:
 
 
 def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
-    """Return a trial's result and the solver's commands. A failure still tells its yard."""
+    """Return a trial's result and the solver's commands. A wrong answer keeps its figures."""
     rows = judge.read_rows(data)
     result = Result(trial.case.name, trial.seed, size=len(rows), digest=digest(rows))
     try:
         run = judge.run(trial.command, data, trial.limit)
         start = judge.start_state(rows)  # Only now: a child's peak memory starts from its parent's.
-        end = judge.replay(start, run.output)
-        tally = judge.tally(end)
-        if not run.fault and tally.depth <= judge.DEEPEST_FLOOD:  # Even several piles get a score.
-            result = result._replace(score=float(tally.score))
-        if fault := fault_of(trial, run, start, end, tally):
-            raise judge.JudgeError(fault + keep_evidence(trial, data, run))
         best = best_known(trial.case, start)
     except judge.JudgeError as error:
         return result._replace(fault=str(error)), ""
+    end = judge.replay(start, run.output)
+    tally = judge.tally(end)
+    fault = fault_of(trial, run, start, end, tally)
+    # Even several piles get a score.
+    is_scored = not run.fault and run.is_utf8() and tally.depth <= judge.DEEPEST_FLOOD
     result = result._replace(
+        fault=fault and fault + keep_evidence(trial, data, run),
         operations=end.operations,
         best=best,
-        score=float(tally.score),
+        score=float(tally.score) if is_scored or not fault else None,
         seconds=round(run.seconds, 2),
         overrun=overrun(trial, run.seconds),
         mebibytes=round(peak_mebibytes(), 1),
@@ -135,6 +135,8 @@ def fault_of(
     """Return why a run fails its trial, or ""."""
     causes = dict.fromkeys(filter(BROKEN.match, WARNING.findall(run.errors)))
     fault = run.fault or "; ".join(causes) or flaw_of(end, tally)
+    if not fault and not run.is_utf8():
+        return judge.NOT_UTF8
     if not fault and "--any-depth" not in trial.command and is_too_deep(start, tally.depth):
         return f"the pile's depth is {tally.depth}, above {MAX_DEPTH}"
     return fault

@@ -191,6 +191,14 @@ def test_the_benchmark_exempts_the_yards_that_the_solver_does(more, is_exempt):
     assert trial.is_too_deep(start, 991) != is_exempt and not trial.is_too_deep(start, 990)
 
 
+def test_bytes_that_are_not_utf_8_fail_a_trial_and_are_kept_as_they_came(folder, capsys):
+    command = [sys.executable, "-c", r"import os; os.write(1, b'EPSD\xff')"]
+    assert bench.main(["--yards", str(folder), "--", *command]) == 1
+    out = capsys.readouterr().out
+    assert f"failed: {judge.NOT_UTF8}" in out and "score" not in out
+    assert Path(re.search("output: (.*)", out)[1], "stdout.txt").read_bytes() == b"EPSD\xff"
+
+
 def warning_of(words):
     line = f"nut-my-job: warning: {words}"
     return [sys.executable, "-c", f"import sys; print('EPSD'); print({line!r}, file=sys.stderr)"]

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from helpers import PAIR, TOOLS, printing
 FORMAT_1 = TOOLS / "suite" / "data" / "run-format-1.json"  # Release 1.1 saved it.
 FORMAT_2 = FORMAT_1.with_name("run-format-2.json")  # Release 1.2 saved it.
 FORMAT_3 = FORMAT_1.with_name("run-format-3.json")  # Release 1.4 saved it.
+FORMAT_4 = FORMAT_1.with_name("run-format-4.json")  # Release 1.6 saved it, with one failure.
 
 
 def trials(counts, **fields):
@@ -27,12 +29,12 @@ def trials(counts, **fields):
 def compare(tmp_path, capsys):
     """Compare two runs, each a file or a list of results. Return the status and the text."""
 
-    def compare(*runs, options=(), settings=()):
+    def compare(*runs, options=()):
         paths = []
         for run in runs:
             if isinstance(run, list):
                 path = tmp_path / f"{len(paths)}.json"
-                path.write_text(results.text(SavedRun(["solver"], run, dict(settings))))
+                path.write_text(results.text(SavedRun(["solver"], run, {})))
                 run = path
             paths.append(str(run))
         capsys.readouterr()
@@ -51,16 +53,19 @@ def run_bench(folder, name, command, *options):
     [
         (
             [-4, -6, -3, -5, -7, -2, 1, -6],
-            "The second run, 1.json, takes 0.40% fewer operations, as a geometric mean over 8 "
-            "pairs. That is beyond the noise",
+            "1.json is better: 1.json takes 0.40% fewer operations, as a geometric mean over 8 "
+            "pairs. The difference in operations is beyond the noise",
         ),
-        ([4, 6, 3, 5, 7, 2, -1, 6], "The first run, 0.json, takes 0.40% fewer"),
+        ([4, 6, 3, 5, 7, 2, -1, 6], "0.json is better: 0.json takes 0.40% fewer"),
         ([-9, 6, -3, 5, -7, 2, 1, -6], "within the noise"),
-        ([0] * 8, "Both runs take equally many operations, as a geometric mean over 8 pairs."),
-        ([-1] * 5 + [0] * 15, "too few to tell a gain from noise: it takes 6 pairs that"),
-        ([-1] * 6 + [0] * 14, "That is beyond the noise (p = 0.031)"),
-        ([-1] * 6, "That is beyond the noise (p = 0.031)"),
-        ([-1] * 20, "That is beyond the noise (p < 0.001)"),
+        ([0] * 8, "Neither run is better: both take equally many operations, as a geometric mean"),
+        (
+            [-1] * 5 + [0] * 15,
+            "too few to tell a gain in operations from noise: it takes 6 pairs that",
+        ),
+        ([-1] * 6 + [0] * 14, "operations is beyond the noise (p = 0.031)"),
+        ([-1] * 6, "operations is beyond the noise (p = 0.031)"),
+        ([-1] * 20, "operations is beyond the noise (p < 0.001)"),
     ],
 )
 def test_a_comparison_tells_a_gain_from_noise(changes, finding, compare):
@@ -82,8 +87,8 @@ def test_a_sample_of_shuffles_counts_the_observed_one():
 def test_swapping_the_runs_mirrors_the_verdict(compare):
     assert "equally many operations" in compare(trials([100, 200]), trials([200, 100]))[1]
     first, second = trials([1000] * 7), trials([500] * 7)
-    assert "The second run, 1.json, takes 50.00% fewer" in compare(first, second)[1]
-    assert "The first run, 0.json, takes 50.00% fewer" in compare(second, first)[1]
+    assert "1.json is better: 1.json takes 50.00% fewer" in compare(first, second)[1]
+    assert "0.json is better: 0.json takes 50.00% fewer" in compare(second, first)[1]
 
 
 def gain(percent, pairs):
@@ -113,7 +118,7 @@ def test_a_comparison_names_an_option_that_it_cannot_use(words, compare, capsys)
 
 def test_namesakes_on_other_yards_do_not_pair(compare):
     status, text = compare(trials([1000] * 6), trials([900] * 6, digest="b"))
-    assert status == 1 and "no solved yard and seed in common" in text
+    assert status == 1 and "no yard and seed in common" in text
     assert text.count("Not paired") == 2 and text.count("ring-9 (seed 5)") == 2
 
 
@@ -124,7 +129,7 @@ def test_a_yard_pairs_under_another_name_and_in_another_form(folder, compare):
     (folder / "other.dat").write_text("3\n4\n2\n@3.\n...\n.1.\n")
     status, text = compare(old, run_bench(folder, "new.json", printing("EPSD")))
     assert status == 0 and "pair-3 = mine" in text and gain(20, 1) in text
-    assert "their yard and seed, in the second run: other (seed 0)" in text
+    assert "their yard and seed, in new.json: other (seed 0)" in text
 
 
 def test_copies_of_one_yard_pair_with_their_namesakes(compare):
@@ -158,7 +163,7 @@ def test_runs_of_one_name_are_told_apart_by_their_folders(tmp_path, compare, mon
     compare(*paths, options=["--report", "report.html"])
     page = Path("report.html").read_text("utf-8")
     assert f"<h1>{paths[0]} against {paths[1]}</h1>" in page
-    assert f'</h1>\n    <p id="verdict">The first run, {paths[0]}, takes 10.00% fewer' in page
+    assert f'</h1>\n    <p id="verdict">{paths[0]} is better: {paths[0]} takes 10.00%' in page
 
 
 def test_a_new_crash_is_named_and_fails_the_comparison(folder, compare):
@@ -166,20 +171,20 @@ def test_a_new_crash_is_named_and_fails_the_comparison(folder, compare):
     old = run_bench(folder, "old.json", printing("EPSD"), "--seeds", "2")
     new = run_bench(folder, "new.json", crashes_on_seed_1, "--seeds", "2")
     status, text = compare(old, new)
-    assert status == 1 and "fails in the second: pair-3 (seed 1): the program crashed" in text
-    assert text.startswith("VERDICT: Newly failing in the second run: pair-3 (seed 1).")
+    assert status == 1 and "fails in new.json: pair-3 (seed 1): the program crashed" in text
+    assert text.startswith("VERDICT: old.json is better: of 2 paired trials, old.json fails 0 and")
     assert compare(new, old)[0] == compare(new, new)[0] == 0
 
 
 def test_runs_without_plans_compare_by_their_totals(compare):
     _, text = compare(trials([10, 20], best=None, score=5), trials([9, 18], best=None, score=6.5))
-    assert "first run: 30 operations, score 10.00" in text
-    assert "second run: 27 operations, score 13.00" in text and gain(10, 2) in text
+    assert "0.json: 30 operations, score 10.00" in text
+    assert "1.json: 27 operations, score 13.00" in text and gain(10, 2) in text
 
 
 def test_an_overrun_is_named(compare):
     _, text = compare(trials([1000]), trials([900], overrun=3.0))
-    assert "Over the time limit, in the second run: ring-9 (seed 0)" in text
+    assert "Over the time limit, in 1.json: ring-9 (seed 0)" in text
 
 
 def test_a_run_in_format_1_opens_whole():
@@ -203,8 +208,24 @@ def test_a_run_in_a_later_format_opens_whole_and_compares(version, path, compare
     assert [result._asdict() for result in run.results] == rows
     doubled = [result._replace(operations=2 * result.operations) for result in run.results]
     status, text = compare(path, doubled)
-    assert status == 0 and f"{path.name}, {gain(50, 4)}" in text
-    assert "The processor time is unknown in the first run" in text
+    assert status == 0 and f"{path.name} {gain(50, 4)}" in text
+    assert f"The processor time is unknown in {path.name}" in text
+
+
+def test_a_run_in_format_4_opens_whole_and_its_failure_has_no_time_and_no_pile(tmp_path, compare):
+    stored = json.loads(FORMAT_4.read_text())
+    run = results.load(FORMAT_4)
+    assert (stored["version"], run.command, run.settings) == (
+        4,
+        stored["command"],
+        stored["settings"],
+    )
+    assert [result._asdict() for result in run.results] == stored["results"]
+    mended = [result._replace(fault="", cpu_seconds=1) for result in run.results]
+    status, text = compare(FORMAT_4, mended, options=["--report", str(tmp_path / "report.html")])
+    assert status == 0 and text.startswith("VERDICT: 1.json is better: of 2 paired trials")
+    assert f"time is unknown in {FORMAT_4.name}, and 2.0 s in 1.json" in text
+    assert (tmp_path / "report.html").read_text("utf-8").count("<img") == 2
 
 
 def test_a_run_in_format_1_pairs_by_name_seed_and_size(folder, compare):
@@ -212,15 +233,15 @@ def test_a_run_in_format_1_pairs_by_name_seed_and_size(folder, compare):
     status, text = compare(
         FORMAT_1, run_bench(folder, "new.json", printing("NEPSD"), "--seeds", "3")
     )
-    assert status == 0 and f"{FORMAT_1.name}, {gain(20, 3)}" in text
-    assert "The first run is in format 1" in text and "score unknown" in text
-    assert "in the second run: far-3 (seed 0), far-3 (seed 1), far-3 (seed 2)" in text
+    assert status == 0 and f"{FORMAT_1.name} {gain(20, 3)}" in text
+    assert f"{FORMAT_1.name} is in format 1" in text and "score unknown" in text
+    assert "in new.json: far-3 (seed 0), far-3 (seed 1), far-3 (seed 2)" in text
     assert "equally many operations, as a geometric mean over 6" in compare(FORMAT_1, FORMAT_1)[1]
 
 
 def test_a_crash_in_format_1_has_no_size_and_is_named_all_the_same(compare):
     status, text = compare(trials([9, 9], digest=""), [*trials([9]), Result("ring-9", 1, "crash")])
-    assert status == 1 and "fails in the second: ring-9 (seed 1): crash" in text
+    assert status == 1 and "fails in 1.json: ring-9 (seed 1): crash" in text
 
 
 @pytest.mark.parametrize(
@@ -238,32 +259,52 @@ def test_other_files_are_not_compared(document, tmp_path, compare):
     assert status == 1 and "other.json is not a run saved with --json" in text
 
 
-@pytest.mark.parametrize(
-    "seconds, may_explain", [(30, True), (11.5, True), (10.5, False), (5, True)]
-)
-def test_the_verdict_gives_the_gain_and_both_times_and_guesses_at_no_cause(
-    seconds, may_explain, compare
-):
-    one_limit = {"time limit": 30, "jobs": 1, "iterations": "default"}
+@pytest.mark.parametrize("seconds", [30, 10, 5])
+def test_the_verdict_gives_the_gain_and_both_times_and_guesses_at_no_cause(seconds, compare):
     runs = trials([1000] * 6, cpu_seconds=10), trials([470] * 6, cpu_seconds=seconds)
-    assert compare(*runs, settings=one_limit)[1].splitlines()[0] == (
-        f"VERDICT: The second run, 1.json, {gain(53, 6)}s. That is beyond the noise (p = 0.031). "
-        f"The processor time is 60.0 s in the first run, and {6 * seconds:.1f} s in the second."
-        + " The time may explain the gain."
-        * may_explain
+    assert compare(*runs)[1].splitlines()[0] == (
+        f"VERDICT: 1.json is better: 1.json {gain(53, 6)}s. "
+        "The difference in operations is beyond the noise (p = 0.031). "
+        f"The processor time is 60.0 s in 0.json, and {6 * seconds:.1f} s in 1.json."
     )
 
 
-def test_a_rival_that_leaves_several_piles_is_compared_by_the_contests_score(folder, compare):
-    old = run_bench(folder, "old.json", printing("E"))
-    _, text = compare(old, run_bench(folder, "new.json", printing("EPSD")))
-    verdict = "By the contest's score, the first run has 26.00 and the second 50.00."
-    assert text.startswith(f"VERDICT: {verdict}")
+def test_failures_in_either_run_come_before_operations(compare):
+    quits = trials([0, 0], name="few-9", digest="b", fault="9 piles are left", cpu_seconds=1)
+    patchy = trials([500], cpu_seconds=5) + quits
+    steady = trials([1000], cpu_seconds=2) + trials([9, 9], name="few-9", digest="b", cpu_seconds=2)
+    assert compare(steady, patchy)[1].startswith("VERDICT: 0.json is better: of 3 paired trials")
+    verdict = compare(patchy, steady)[1].splitlines()[0]
+    assert verdict.startswith(
+        "VERDICT: 1.json is better: of 3 paired trials, 0.json fails 2 and 1.json fails 0. "
+        f"Where both succeed, 0.json {gain(50, 1)}."
+    )
+    assert verdict.endswith("The processor time is 7.0 s in 0.json, and 6.0 s in 1.json.")
+
+
+def test_a_solver_that_prints_nothing_loses_and_keeps_its_time_and_its_pile(folder, compare):
+    old = run_bench(folder, "old.json", printing(""))
+    new = run_bench(folder, "new.json", printing("EPSD"))
+    status, text = compare(old, new, options=["--report", str(folder / "report.html")])
+    assert status == 0 and text.startswith("VERDICT: new.json is better: of 1 paired trial")
+    assert re.search(r"time is [\d.]+ s in old.json, and [\d.]+ s in new.json", text)
+    page = (folder / "report.html").read_text("utf-8")
+    assert page.count("<img") == 2 and "which fails: 2 piles are left." in page
+    assert "how many more operations new.json took than old.json" in page
+    assert not re.search("(first|second) (run|gap)", page + text)
+
+
+def test_among_equally_many_failures_the_contests_score_decides(folder, compare):
+    old = run_bench(folder, "old.json", printing("EPSWD"))  # It makes a third pile.
+    _, text = compare(old, run_bench(folder, "new.json", printing("EWEWEW")))
+    assert text.startswith("VERDICT: new.json is better: ")
+    assert "in the contest, old.json scores 13.00 and new.json scores 21.00." in text
+    assert compare(old, old)[1].startswith("VERDICT: Neither run is better: ")
 
 
 def test_a_solvers_warnings_are_named(compare):
     _, text = compare(trials([1000]), trials([900], warnings="a worker has ended"))
-    assert "With warnings from the solver, in the second run: ring-9 (seed 0)" in text
+    assert "With warnings from the solver, in 1.json: ring-9 (seed 0)" in text
 
 
 def test_no_old_verdict_passes_for_a_new_one(tmp_path, compare):
@@ -274,4 +315,4 @@ def test_no_old_verdict_passes_for_a_new_one(tmp_path, compare):
     assert "report.html is left as it was" in text and "fewer operations" in page.read_text("utf-8")
     assert compare(trials([1000]), trials([900], digest="b"), options=options)[0] == 1
     text = page.read_text("utf-8")
-    assert "no solved yard and seed in common" in text and "fewer operations" not in text
+    assert "no yard and seed in common" in text and "fewer operations" not in text

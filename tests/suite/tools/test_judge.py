@@ -133,7 +133,16 @@ def test_the_report_has_every_figure(yard, capsys):
         (PAIR.replace(b".1.", b".,1,."), "EPSD", "no score: it takes ',' in line 6"),
         (PAIR.replace(b"...", "…".encode()), "EPSD", "no score: it takes '\\u2026' in line 5"),
         (b"Yard 7\n" + PAIR, "EPSD", "no score: it takes 'p' in line 4"),
-        (PAIR + b"1..\n", "EPSD", "another score, or none: it reads a yard of size 3 and 4 rows"),
+        (PAIR + b"1..\n", "EPSD", ""),
+        (PAIR.replace(b"\n", b" \n"), "EPSD", ""),
+        (PAIR + b"   \n", "EPSD", ""),
+        (PAIR + b"\nThrown by hand.\n", "EPSD", ""),
+        (PAIR.replace(b"...", b"  \n..."), "EPSD", "no score: it takes ' ' in line 5"),
+        (
+            PAIR.replace(b"size 3", b"yard 2 3"),
+            "EPSD",
+            "another score, or none: it reads a yard of",
+        ),
         (b"size 2\nacorns 1\npiles 1\n@1\n..\n", "EP", "no score: it divides by zero"),
     ],
 )
@@ -202,6 +211,22 @@ def test_capitals_on_stderr_are_shown_and_warned_of(yard, capsys):
     assert re.fullmatch(
         "Done, Ok judge: warning: capitals on stderr.*: D\n", capsys.readouterr().err
     )
+
+
+@pytest.mark.parametrize("stream", [1, 2])
+@pytest.mark.parametrize("data, is_scored", [(b"caf\xe9", False), ("café".encode(), True)])
+def test_bytes_that_are_not_utf_8_get_no_score_from_them(stream, data, is_scored, yard, capsys):
+    program = f"import os; os.write({stream}, {data!r}); print('EPSD')"
+    assert judge.main([yard, sys.executable, "-c", program]) == 0
+    out = capsys.readouterr().out
+    assert "score:        50.00" in out
+    assert (f"would give no score: {judge.NOT_UTF8}" in out) != is_scored
+
+
+@posix_only
+def test_stdout_is_a_pipe_that_loses_nothing_when_it_is_opened_again(yard, capsys):
+    assert judge.main([yard, "sh", "-c", "echo EP >/dev/stdout; echo SD >/dev/stdout"]) == 0
+    assert "score:        50.00" in capsys.readouterr().out
 
 
 @posix_only

@@ -51,16 +51,16 @@ def busy(tool, folder, launcher=(), **options):
         pytest.param("kill", "SIGQUIT", marks=pytest.mark.slow),
     ],
 )
-def test_a_signal_ends_the_solver_too(tool, send, name, folder):
+def test_a_signal_ends_the_solver_and_then_the_tool(tool, send, name, folder):
     number = getattr(signal, name)
 
     def heed():  # A shell starts its background jobs with some signals ignored.
         signal.signal(number, signal.SIG_DFL)
 
-    with busy(tool, folder, start_new_session=True, preexec_fn=heed) as process:
+    with busy(tool, folder, start_new_session=True, preexec_fn=heed, cwd=folder) as process:
         getattr(os, send)(process.pid, number)
         out, err = process.communicate(timeout=30)
-    assert (process.returncode, err) == (130, f"{tool}: interrupted\n")
+    assert (process.returncode, err) == (-number, f"{tool}: interrupted\n")
     assert bool(re.search(r"\nall +1 +-20.00%", out)) == (tool == "bench")
 
 
