@@ -12,7 +12,7 @@ from moves import MOVES
 
 
 class Fixed(prog.Rng):
-    """A generator whose every threshold is the temperature, rounded to a given one."""
+    """A generator whose thresholds are all the same. It notes the temperatures asked for."""
 
     def fix(self, threshold):
         self.temperatures = set()
@@ -40,7 +40,7 @@ def test_a_move_goes_uphill_by_as_much_as_its_threshold_and_by_no_more(move, thr
     cost = tour_cost(moves)
     for tries in range(20_000):
         getattr(moves, move)([moves.rng.pick(list(moves.tour.picks)) + tries % 2], 3)
-        if tries > 600 and threshold in rises:
+        if tries > 600 and threshold in rises and min(rises) < 0:
             break
         before, cost = cost, tour_cost(moves)
         rises.add(cost - before)
@@ -109,6 +109,61 @@ def test_a_new_bridge_replaces_the_most_expensive_trip_on_its_loop(order, seed):
     assert moves.tour.saving(leg) >= max(savings) - prog.NOISE > min(savings)
 
 
+@pytest.mark.parametrize(
+    "picture, order, chosen",
+    [
+        ("..A..... .1a1.... .n.1.... .1b1.... ........ ..Bs....", "sBbAa", "a"),
+        ("..A..... .1a11... .n..1... .1bc1... ..BC.... ...s....", "sCcBbAa", "bc"),
+    ],
+    ids=["an acorn that can stay at home", "a bridge of two holes"],
+)
+def test_between_trips_that_save_the_same_a_bridge_replaces_the_one_that_frees_more(
+    picture, order, chosen
+):
+    grid, at = drawn(picture)
+    for seed in range(5):
+        moves = moves_on(grid, route_by(at, order), seed)
+        moves.tour.flip(at["n"])
+        moves.tour.saving = lambda _: 10
+        # A trip is a pick with the drop before it or after it. Here only the latter may go.
+        moves.tour.can_cancel = lambda leg: leg % 2 == 0
+        leg = moves.most_expensive_on_loop([at["n"]])
+        assert moves.at[moves.go[leg]] in route_by(at, chosen)
+
+
+def test_a_new_bridge_over_a_picked_stack_cancels_that_pick_and_a_lost_hole_its_drop():
+    grid, at = drawn("s1a1b1 ...... .A..B.")
+    for mark in "Ab":
+        moves = moves_on(grid, route_by(at, "sAaBb"))
+        moves.tour.flip(at[mark])
+        for _ in range(20):  # Each try takes a random neighbour, which may be unable to go.
+            moves.cancel_stops_on(at[mark])
+        assert moves.has[at[mark]] == (moves.heights[at[mark]] > 0) and moves.tour.edits
+
+
+def test_replacing_a_bridge_cancels_the_stops_on_all_its_cells_before_it_adds_trips():
+    def recreate(flipped, threshold):
+        lost.extend(cell for cell in flipped if not moves.has[cell])
+        stranded.extend(cell for cell in flipped if not moves.has[cell] and moves.heights[cell])
+        moves.tour.undo()
+
+    moves, lost, stranded = moves_with(Fixed(0).fix(4)), [], []
+    moves.recreate = recreate
+    moves.replace_bridge(legs_of(moves) * 20, 1)
+    assert len(stranded) < 0.1 * len(lost)
+
+
+def test_a_ruin_takes_one_trip_or_several_in_a_row():
+    def recreate(*_):
+        sizes.add(len(moves.tour.edits))
+        moves.tour.undo()
+
+    moves, sizes = moves_with(prog.Rng(0)), set()
+    moves.recreate = recreate
+    moves.ruin_and_recreate(legs_of(moves), 1)
+    assert sizes >= {1, 2, 3}
+
+
 def test_the_holes_on_a_loop_leave_out_its_dead_ends_and_the_new_bridge():
     grid, at = drawn("""
         11a1...
@@ -122,18 +177,41 @@ def test_the_holes_on_a_loop_leave_out_its_dead_ends_and_the_new_bridge():
     assert moves.holes_on_loop([at["n"]]).keys() == {at["a"], at["b"]}
 
 
-def test_an_old_bridge_goes_with_all_its_holes():
+@pytest.fixture
+def long_bridge():
+    """Return a search whose bridge has three holes, where one (n) would do, and its cells."""
     grid, at = drawn("""
         1abc3
         1...1
         11n12
         s....
     """)
-    three, two = at["3"], at["2"]
-    moves = moves_on(grid, [at["s"], three, at["a"], three, at["b"], two, at["c"]])
+    return moves_on(grid, route_by(at, "s3a3b2c")), at
+
+
+def test_an_old_bridge_goes_with_all_its_holes(long_bridge):
+    moves, at = long_bridge
     moves.tour.flip(at["n"])
     moves.remove_with_dead_ends(at["b"], [at["n"]])
     assert sorted(moves.tour.flips) == sorted(route_by(at, "abcn"))
+
+
+def test_a_short_bridge_replaces_a_long_one_in_the_cold(long_bridge):
+    moves, at = long_bridge
+    moves.bridge_sites = lambda _: [at["n"]] * 20
+    moves.replace_bridge([], 0)
+    assert moves.has[at["n"]] and len(moves.tour.drops) < 3
+
+
+def test_a_pick_may_take_an_acorn_out_of_a_loop():
+    grid, at = drawn("""
+        111s......
+        1.1a111112
+        111.......
+    """)
+    moves = moves_on(grid, route_by(at, "s2a"))
+    moves.change_pick(legs_of(moves) * 500, 0)
+    assert all(moves.at[pick] % grid.stride < 3 for pick in moves.tour.picks)
 
 
 def test_cancelling_a_trip_has_a_penalty_only_if_its_acorn_would_be_a_stray():

@@ -6,7 +6,7 @@ import pytest
 
 import generate
 import prog
-from helpers import first_plan, planning_for, plans_with_draft, sample
+from helpers import blocks, first_plan, planning_for, plans_with_draft, sample
 
 
 @pytest.fixture
@@ -71,17 +71,38 @@ def test_each_epoch_goes_on_from_the_last_even_uphill_and_the_best_is_kept(monke
 
 
 @pytest.mark.parametrize("cores", [1, 3])
-def test_an_epoch_spends_its_whole_budget_and_keeps_every_tiles_gain(cores):
+def test_an_epoch_shares_out_its_whole_budget_and_keeps_every_tiles_result(cores):
     def job(tile, rng, budget):
         shares.append(budget.iterations)
-        strands = prog.anneal_tile(tile, prog.CoolingSchedule(0.3, 0.3), rng, budget)
-        picks.extend(len(strand.cells) for strand in strands)
-        return strands
+        draws.add(rng.random())
+        results.append(prog.anneal_tile(tile, prog.CoolingSchedule(1, 1), rng, budget))
+        return results[-1]
 
-    (grid, plan), shares, picks = first_plan(sample("thrown-050")), [], []
-    after = prog.run_epoch(grid, plan, cores, job, planning_for(cores), prog.Budget(iterations=900))
-    assert shares == [900 / cores] * cores
-    assert len(after.route) <= sum(picks) < len(plan.route)
+    (grid, plan), shares, draws, results = first_plan(sample("thrown-050")), [], set(), []
+    with mock.patch.object(prog, "join_tiles", wraps=prog.join_tiles) as join_tiles:
+        prog.run_epoch(grid, plan, cores, job, planning_for(cores), prog.Budget(iterations=900))
+    assert shares == [900 / cores] * cores and len(draws) == cores
+    assert join_tiles.call_args.args[2] == results
+
+
+def test_the_cheapest_of_all_repairs_is_kept_and_its_route_is_annealed():
+    def repair_once(*arguments, repair_once=prog.repair_once):
+        repairs.append(repair_once(*arguments))
+        return repairs[-1]
+
+    def make_shallow(*arguments, make_shallow=prog.make_shallow, **options):
+        first = len(repairs)
+        results.append(make_shallow(*arguments, **options))
+        _, trips = min(repairs[first:])
+        assert plans.grid.heights(trips) == plans.grid.heights(prog.trips_of(results[-1].route))
+        return results[-1]
+
+    plans, repairs, results = plans_with_draft(blocks()), [], []
+    steps = {"repair_once": repair_once, "make_shallow": make_shallow}
+    with mock.patch.multiple(prog, **steps, anneal_in_epochs=mock.DEFAULT) as mocks:
+        prog.repair_and_anneal(plans, plans.draft, planning_for(3), prog.Budget(iterations=20_000))
+    assert len(repairs) > len(results) > 3 and plans.final == min(results)
+    assert mocks["anneal_in_epochs"].call_args.args[1] == plans.final
 
 
 def test_on_a_twin_the_annealing_gets_nearly_all_the_budget_and_loops_are_opened_after_it():

@@ -68,6 +68,20 @@ def test_each_hole_gets_the_nearest_spare():
     assert sorted(trips) == [(at["a"] + 1, at["a"]), (at["b"] - 1, at["b"])]
 
 
+def test_of_two_holes_that_want_one_spare_the_nearer_gets_it():
+    grid, at = drawn("1a12b11113")
+    tree = {cell: cell for cell in range(grid.cell(0, 0), grid.cell(10, 0))}
+    trips = prog.fill_greedily(grid, grid.acorns, tree, prog.Budget())
+    assert trips == [(at["2"], at["b"]), (at["3"], at["a"])]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_shallow_tree_keeps_its_bridges_off_the_tips(seed):
+    grid, at = drawn("R2. ab. T1. .2.")  # From the root, the way by the tip (T) is a step shorter.
+    tree = prog.grow_tree(grid, at["R"], prog.Rng(seed), prog.Budget(), is_shallow=True)
+    assert at["b"] in tree and at["a"] not in tree
+
+
 @pytest.mark.parametrize(
     "picture, trip",
     [("R1a111 .T....", "Ta"), ("RAbT", "TA")],

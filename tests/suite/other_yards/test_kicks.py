@@ -16,6 +16,7 @@ from helpers import (
     plans_with_draft,
     sample,
     seeds,
+    solved,
     untidy_yards,
     walked,
 )
@@ -56,6 +57,24 @@ def test_kicks_draw_a_new_tree_only_for_a_few_stacks_in_a_small_yard(family, siz
     with mock.patch.object(prog, "tree_trips", wraps=prog.tree_trips) as draw:
         prog.iterated_local_search(grid, plan, prog.Rng(0), prog.Budget(iterations=5000))
     assert draw.called == is_redrawn
+
+
+def test_a_kick_anneals_the_beads_that_are_nearest_to_its_centre():
+    grid, plan = first_plan(sample("thrown-025"))
+    beads, centre = prog.shape_of(grid, prog.trips_of(plan.route)).beads, plan.route[-1]
+    with mock.patch.object(prog, "anneal_beads", wraps=prog.anneal_beads) as anneal_beads:
+        prog.anneal_beads_near(grid, beads, centre, prog.Rng(0), prog.Budget())
+    chosen, everyone = (
+        sorted(grid.distance(place, centre) for _, place in some)
+        for some in (anneal_beads.call_args.args[0].beads, beads)
+    )
+    assert chosen == everyone[: prog.KICK_BEADS] != everyone
+
+
+def test_a_small_plan_gets_kicks_after_its_annealing():
+    with mock.patch.object(prog, "kick", wraps=prog.kick) as kick:
+        solved(sample("sparse-012"), iterations=5000)
+    assert kick.called
 
 
 def test_a_new_route_keeps_the_old_order_and_takes_a_new_trip_on_its_way():

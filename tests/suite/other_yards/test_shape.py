@@ -12,9 +12,12 @@ import generate
 import prog
 from helpers import (
     depth_of,
+    drawn,
     examples,
     first_plan,
     grid_of,
+    planning_for,
+    plans_with_draft,
     sample,
     seeds,
     tally_of,
@@ -73,6 +76,47 @@ def test_at_zero_temperature_swaps_and_bends_never_raise_the_estimate(text, name
     grid, shape = greedy_shape(text)
     beads = STEPS[name](prog.District(grid, shape.beads), 0, prog.Rng(seed))
     assert estimate(grid, beads) <= shape.estimate
+
+
+@pytest.mark.parametrize("threshold, is_swapped", [(1.9, False), (2, True)])
+def test_homes_are_swapped_uphill_by_as_much_as_the_threshold(threshold, is_swapped):
+    grid, at = drawn("AB ab")
+    beads = [(at["A"], at["a"]), (at["B"], at["b"])]
+    assert (prog.swap_homes(grid, beads, threshold) != beads) == is_swapped
+
+
+@pytest.mark.parametrize("threshold, place", [(0.9, "a"), (1, "B")])
+def test_a_loose_bead_goes_to_the_nearest_other_place_within_the_threshold(threshold, place):
+    grid, at = drawn("H.aBCD")
+    beads = [(at["H"], at["a"]), *((at[mark], at[mark]) for mark in "BCD")]
+    assert prog.move_loose_beads(prog.District(grid, beads), threshold)[0][1] == at[place]
+
+
+def test_a_lone_shape_cools_across_its_epochs_and_never_ends_worse(monkeypatch):
+    def swap_homes(grid, beads, threshold):
+        temperatures.append(threshold)
+        homes, places = zip(*beads)
+        return list(zip(homes[::-1], places))  # This spoils the shape.
+
+    (grid, shape), temperatures = greedy_shape(sample("sparse-050")), []
+    monkeypatch.setattr(prog, "swap_homes", swap_homes)
+    budget = prog.Budget(iterations=3 * prog.PASSES_PER_EPOCH * prog.pass_iterations(grid.total))
+    assert prog.anneal_districts(grid, shape, planning_for(1), budget) == shape
+    assert temperatures == sorted(set(temperatures), reverse=True) and len(temperatures) > 9
+
+
+def test_the_better_half_of_the_shapes_goes_on_in_the_race(monkeypatch):
+    def anneal_new_shape(grid, kind, rng, budget):
+        entrants.append(prog.shape_of(grid, kind(grid, rng, budget)))
+        return entrants[-1]
+
+    entrants = []
+    monkeypatch.setattr(prog, "coarsen", lambda *_: [])
+    monkeypatch.setattr(prog, "anneal_new_shape", anneal_new_shape)
+    monkeypatch.setattr(prog, "run_stage", lambda grid, shapes, *_: shapes)
+    plans = plans_with_draft(sample("sparse-025"))
+    survivors = prog.race_shapes(plans, planning_for(2), prog.Budget(iterations=5000))
+    assert len(entrants) > 3 and survivors == sorted(entrants)[: len(entrants) // 2]
 
 
 @examples(0.3)
