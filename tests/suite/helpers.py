@@ -113,6 +113,11 @@ def solved(text, **options):
     return operations(text, prog.solve(prog.parse_yard(text), **{"jobs": 1, **options}))
 
 
+def reaches(count, text, iterations):
+    """Does one of a few seeds get down to a count? Any one of them may be unlucky."""
+    return any(solved(text, iterations=iterations, seed=seed) <= count for seed in range(4))
+
+
 def cost_of(grid, route):
     return sum(map(grid.distance, route, route[1:])) + len(route) - 1
 

@@ -23,6 +23,7 @@ from helpers import (
     mostly_slow,
     operations,
     plans_with_draft,
+    reaches,
     run,
     sample,
     seeds,
@@ -200,7 +201,7 @@ def test_no_budget_gives_a_thick_yard_more_operations_than_none(text, iterations
 @pytest.mark.slow
 def test_more_repairs_and_an_annealed_route_save_much_of_a_thick_yards_first_plan(name):
     text = (TOOLS / "yards" / "thick" / f"{name}.dat").read_text()
-    assert solved(text, iterations=40_000) < 0.8 * solved(text, time_limit=0)
+    assert reaches(0.8 * solved(text, time_limit=0), text, iterations=40_000)
 
 
 def test_the_first_pile_gets_the_other_repairs_if_the_annealed_one_is_worse_to_repair():

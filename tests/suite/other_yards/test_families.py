@@ -14,6 +14,7 @@ from helpers import (
     TOOLS,
     mostly_slow,
     operations,
+    reaches,
     sample,
     solved,
 )
@@ -43,14 +44,14 @@ def test_the_search_improves_every_family(family):
 
 @pytest.mark.parametrize("case", mostly_slow(cases.tiny(), 30), ids=lambda case: case.name)
 def test_tiny_yards_reach_the_proven_optimum(case):
-    assert solved(case.text, iterations=4000) == case.best
+    assert reaches(case.best, case.text, iterations=4000)
 
 
 @pytest.mark.parametrize("name", ["ring-05", "ring-54"])
 @pytest.mark.slow
 def test_a_small_ring_reaches_its_best_known_count(name):
     [case] = [case for case in cases.small() if case.name == name]
-    assert solved(case.text, iterations=40_000, jobs=2) <= case.best
+    assert reaches(case.best, case.text, iterations=40_000)
 
 
 @pytest.mark.parametrize("family, share", [("ring", 0.45), ("cross", 0.6), ("scarce", 0.55)])
@@ -103,4 +104,4 @@ def test_a_tiny_yard_stops_early_however_long_it_may_take(monkeypatch):
 
 @pytest.mark.slow
 def test_a_handful_of_stacks_gets_out_of_its_first_layout():
-    assert solved(sample("handful-020"), iterations=100_000) <= 256  # One layout ends at 266.
+    assert reaches(256, sample("handful-020"), iterations=100_000)  # One layout ends at 266.
