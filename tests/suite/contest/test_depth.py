@@ -91,7 +91,7 @@ def stopped_at(name):
 
 def out_of_memory(yard, seed):
     with mock.patch.object(prog, "greedy_plan", side_effect=MemoryError):
-        return prog.solve(yard, seed=seed, jobs=1)
+        return prog.solve(yard, seed=seed, jobs=1, iterations=400)
 
 
 def on_a_racing_clock(yard, seed):
@@ -354,6 +354,16 @@ def test_a_yard_beyond_repair_spends_its_search_on_the_combs_route(monkeypatch):
     assert solved(text, iterations=3000) < comb
     monkeypatch.setattr(prog, "MAX_FINAL_STOPS", 100)
     assert solved(text, iterations=3000) == comb
+
+
+@pytest.mark.parametrize("limit, is_needed", [(40, False), (70, True)])
+def test_beyond_repair_the_greedy_plan_is_made_only_if_no_comb_shows_what_the_depth_costs(
+    limit, is_needed, monkeypatch, capfd
+):
+    monkeypatch.setattr(prog, "MAX_DEPTH", limit)
+    with mock.patch.object(prog, "greedy_plan", wraps=prog.greedy_plan) as greedy_plan:
+        solved(generate.contest_yard(60, 0.4), time_limit=0)
+    assert greedy_plan.called == is_needed and "--any-depth" in capfd.readouterr().err
 
 
 @pytest.mark.parametrize("size", [600, 1000])
