@@ -340,10 +340,7 @@ class Run(NamedTuple):
     seconds: float
     fault: str
     has_crashed: bool  # Did it end by itself, with a fault?
-
-    def is_utf8(self) -> bool:
-        """Can the organisers' judge decode both streams?"""
-        return not any(re.search("[\udc80-\udcff]", text) for text in (self.output, self.errors))
+    is_utf8: bool  # Can the organisers' judge decode both streams?
 
 
 def type_in(keyboard: int, data: bytes) -> None:
@@ -535,7 +532,8 @@ def run(
         for recorder in recorders:
             recorder.join(1)
         output, errors = map(contents, files)
-        return Run(output, errors, seconds, fault, has_crashed)
+        is_utf8 = not any(re.search("[\udc80-\udcff]", text) for text in (output, errors))
+        return Run(output, errors, seconds, fault, has_crashed, is_utf8)
 
 
 # Printing, to a reader who may have left
@@ -683,17 +681,17 @@ def judge(options: argparse.Namespace) -> None:
     if options.console:
         console = "terminal"
     result = run(options.command, data, options.time_limit, console, echo=True)
-    if result.has_crashed:
-        after = replay(before, result.output)
-        theirs = their_verdict(data, after, tally(after), result.is_utf8())
-        raise JudgeError(f"{result.fault}; the organisers' judge ignores that, and gives {theirs}")
-    if result.fault:
+    if result.fault and not result.has_crashed:
         raise JudgeError(result.fault)
+    after = replay(before, result.output)
+    if result.has_crashed:
+        theirs = their_verdict(data, after, tally(after), result.is_utf8)
+        raise JudgeError(f"{result.fault}; the organisers' judge ignores that, and gives {theirs}")
     capitals = commands_in(result.errors)
     if capitals:
         warning = f"capitals on stderr, which a judge may read as commands: {capitals[:40]}"
         complain(f"judge: warning: {warning}")
-    say(report(data, before, replay(before, result.output), result.seconds, result.is_utf8()))
+    say(report(data, before, after, result.seconds, result.is_utf8))
     if options.picture:
         illustrate(f"{options.yard.name}: {typed(options.command)}", before, result.output)
 

@@ -8,7 +8,7 @@ from random import Random
 from statistics import mean
 from typing import Iterable, Iterator, Sequence
 
-from benchmark.pairing import Pairing, mean_change
+from benchmark.pairing import Pairing, Pairs, mean_change
 from benchmark.results import Result, SavedRun
 from benchmark.tables import cpu_time, row, signed, totals
 
@@ -37,26 +37,20 @@ def chance(changes: list[float]) -> float:
 
 
 def verdict(pairing: Pairing, names: Sequence[str]) -> str:
-    """Return which of two named runs is better and why, and what time each took.
-
-    Fewer failures decide first. Among equally many, the contest's score does, since a wrong answer
-    may still get one. Operations come last.
-    """
-    if not pairing.matched:
-        times = by_time([pairing.only_old, pairing.only_new], names)
-        return f"The two runs have no yard and seed in common. {times}"
-    sides = pairing.sides()
-    changes = [change for pairs in pairing.solved() for change in pairs.log_ratios()]
-    by_faults, failures = by_failures(sides, names)
-    by_count, operations = by_operations(changes, names)
-    winner = by_faults or by_count
+    """Return which of two named runs is better and why, and what time each took."""
+    _, old, new = whole = pairing.whole()
+    times = [cpu_time(old or pairing.only_old), cpu_time(new or pairing.only_new)]
+    ending = f"The processor time is {times[0]} in {names[0]}, and {times[1]} in {names[1]}."
+    changes = whole.solved().log_ratios()
+    winner = lower([0, sum(changes)], names)
+    reason = by_operations(changes, winner) if changes else "they have no yard and seed in common"
+    if whole.solved() != whole:
+        by_faults, failures = by_failures(whole, names)
+        winner = by_faults or winner
+        reason = f"{failures}. Where both succeed, {reason}" if changes else failures
     opening = f"{winner} is better" if winner else "Neither run is better"
-    sentences = [f"{opening}: {failures or operations}."]
-    if failures and changes:
-        sentences.append(f"Where both succeed, {operations}.")
-    if changes:
-        sentences.append(by_noise(changes))
-    return " ".join([*sentences, by_time(sides, names)])
+    noise = f" {by_noise(changes)}" if changes else ""
+    return f"{opening}: {reason}.{noise} {ending}"
 
 
 def lower(figures: Sequence[float], names: Sequence[str]) -> str:
@@ -65,34 +59,26 @@ def lower(figures: Sequence[float], names: Sequence[str]) -> str:
     return "" if abs(first - second) < ROUNDING else names[second < first]
 
 
-def by_failures(sides: list[list[Result]], names: Sequence[str]) -> tuple[str, str]:
-    """Return the better run and the reason, by failures and then by score, if any trial failed."""
-    counts = [len([result for result in side if result.fault]) for side in sides]
-    if not any(counts):
-        return "", ""
-    trials = f"{len(sides[0])} paired trial{'s' if len(sides[0]) > 1 else ''}"
-    failures = f"of {trials}, {each(counts, 'fails', names)}"
-    has_scores = all(result.digest for side in sides for result in side)  # Format 1 has neither.
-    if counts[0] != counts[1] or not has_scores:
-        return lower(counts, names), failures
-    scores = [sum(result.score or 0 for result in side) for side in sides]
-    shown = each([f"{score:.2f}" for score in scores], "scores", names)
-    return lower([-score for score in scores], names), f"{failures}; in the contest, {shown}"
+def by_failures(pairs: Pairs, names: Sequence[str]) -> tuple[str, str]:
+    """Return the run that fails less, or else has the higher score, and the reason."""
+    _, *runs = pairs
+    old, new = (sum(bool(result.fault) for result in run) for run in runs)
+    trials = f"{len(pairs.old)} paired trial{'s' if len(pairs.old) > 1 else ''}"
+    reason = f"of {trials}, {names[0]} fails {old} and {names[1]} fails {new}"
+    has_scores = all(result.digest for result in pairs.old + pairs.new)  # Format 1 has neither.
+    if old != new or not has_scores:
+        return lower([old, new], names), reason
+    first, second = (sum(result.score or 0 for result in run) for run in runs)
+    scores = f"{names[0]} scores {first:.2f} and {names[1]} scores {second:.2f}"
+    return lower([-first, -second], names), f"{reason}; in the contest, {scores}"
 
 
-def each(figures: Sequence[object], verb: str, names: Sequence[str]) -> str:
-    return " and ".join(f"{name} {verb} {figure}" for name, figure in zip(names, figures))
-
-
-def by_operations(changes: list[float], names: Sequence[str]) -> tuple[str, str]:
-    """Return the run that takes fewer operations and by how much, if both solved any trial."""
-    if not changes:
-        return "", ""
+def by_operations(changes: list[float], winner: str) -> str:
+    """Return how many fewer operations a run takes."""
     method = f"as a geometric mean over {len(changes)} pair{'s' if len(changes) > 1 else ''}"
-    winner = lower([0, sum(changes)], names)
     gain = -mean_change([-abs(mean(changes))])
     claim = f"{winner} takes {gain:.2f}% fewer" if winner else "both take equally many"
-    return winner, f"{claim} operations, {method}"
+    return f"{claim} operations, {method}"
 
 
 def by_noise(changes: list[float]) -> str:
@@ -100,17 +86,10 @@ def by_noise(changes: list[float]) -> str:
     differing = [change for change in changes if change]  # Swapping a tie shows nothing.
     if len(differing) < FEWEST_PAIRS:
         count = f"it takes {FEWEST_PAIRS} pairs that differ, not {len(differing)}"
-        advice = "Add --seeds or yards."
-        return f"That is too few to tell a gain in operations from noise: {count}. {advice}"
+        return f"That is too few to tell a gain from noise: {count}. Add --seeds or yards."
     doubt = chance(differing)
     shown = f"p < {LEAST_DOUBT}" if doubt < LEAST_DOUBT else f"p = {doubt:.3f}"
-    side = "beyond" if doubt < DOUBT else "within"
-    return f"The difference in operations is {side} the noise ({shown})."
-
-
-def by_time(sides: list[list[Result]], names: Sequence[str]) -> str:
-    old, new = map(cpu_time, sides)
-    return f"The processor time is {old} in {names[0]}, and {new} in {names[1]}."
+    return f"That is {'beyond' if doubt < DOUBT else 'within'} the noise ({shown})."
 
 
 def differences(old: SavedRun, new: SavedRun, names: Sequence[str]) -> Iterator[str]:
@@ -137,7 +116,8 @@ def named(results: Iterable[Result]) -> str:
 
 def exceptions(pairing: Pairing, names: Sequence[str]) -> Iterator[str]:
     """Yield the trials that are unpaired, that failed, or that had an unfair advantage."""
-    for name, paired, alone in zip(names, pairing.sides(), (pairing.only_old, pairing.only_new)):
+    _, *runs = pairing.whole()
+    for name, paired, alone in zip(names, runs, (pairing.only_old, pairing.only_new)):
         results = paired + alone
         kinds = {
             "Not paired, since no trial of the other run has their yard and seed": alone,
@@ -157,18 +137,15 @@ def findings(old: SavedRun, new: SavedRun, pairing: Pairing, names: Sequence[str
     """Yield all that a reader must know beside the verdict."""
     yield from differences(old, new, names)
     yield from exceptions(pairing, names)
-    yards = pairing.solved()
-    if yards:
-        in_old = totals([result for pairs in yards for result in pairs.old])
-        in_new = totals([result for pairs in yards for result in pairs.new])
-        yield f"Solved by both, in {names[0]}: {in_old}"
-        yield f"Solved by both, in {names[1]}: {in_new}"
+    _, *runs = pairing.whole().solved()
+    for name, run in zip(names, runs):
+        yield f"Solved by both, in {name}: {totals(run)}"
 
 
 def table(pairing: Pairing, names: Sequence[str]) -> Iterator[str]:
     old, new = (f" {name:>10}" for name in names)  # A long name widens its column.
     yield row("yard", "seeds", old, "its gap", new, "its gap", "change")
-    for pairs in pairing.solved():
+    for pairs in filter(lambda pairs: pairs.old, map(Pairs.solved, pairing.yards())):
         first, second = (round(count) for count in pairs.counts())
         old_gap, new_gap = map(signed, pairs.gaps())
         figures = f"{first:{len(old)}}", old_gap, f"{second:{len(new)}}", new_gap

@@ -16,14 +16,14 @@ def mean_change(log_ratios: list[float]) -> float:
 
 
 class Pairs(NamedTuple):
-    """A yard's trials in two runs, seed for seed."""
+    """Trials of two runs, each with its partner at the same index."""
 
     name: str
     old: list[Result]
     new: list[Result]
 
     def solved(self) -> Pairs:
-        """Return the seeds that both runs solved. Only their operations can be compared."""
+        """Return the pairs that both runs solved. Only their operations can be compared."""
         both = [(old, new) for old, new in zip(self.old, self.new) if not (old.fault or new.fault)]
         return Pairs(self.name, [old for old, _ in both], [new for _, new in both])
 
@@ -54,9 +54,8 @@ class Pairing(NamedTuple):
     only_old: list[Result]
     only_new: list[Result]
 
-    def sides(self) -> list[list[Result]]:
-        """Return each run's trials that have a partner."""
-        return [[old for old, _ in self.matched], [new for _, new in self.matched]]
+    def whole(self) -> Pairs:
+        return Pairs("all", [old for old, _ in self.matched], [new for _, new in self.matched])
 
     def yards(self) -> list[Pairs]:
         """Return the yards that both runs tried with the same seeds, in order of name."""
@@ -67,10 +66,6 @@ class Pairing(NamedTuple):
             pairs.old.append(old)
             pairs.new.append(new)
         return [yards[key] for key in sorted(yards)]
-
-    def solved(self) -> list[Pairs]:
-        """Return those yards with only the seeds that both runs solved, if there are any."""
-        return [pairs for pairs in map(Pairs.solved, self.yards()) if pairs.old]
 
     def narrowed(self, names: re.Pattern[str]) -> Pairing:
         """Return the trials whose names match. A pair may match by its name in either run."""

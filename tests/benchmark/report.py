@@ -20,7 +20,7 @@ def figure(run: str, results: list[Result], means: str) -> str:
     """Return a run's worst pile on a yard, since that is where a fault shows."""
     worst = max(results, key=lambda result: (bool(result.fault), result.operations))
     cause = worst.fault.partition("\n")[0]
-    outcome = f"which fails: {cause}" if cause else f"with {worst.operations}"
+    outcome = f"which fails: {cause}" if cause else f"with {worst.operations} operations"
     lines = f"{run}: {means}CPU {cpu_time(results)}.", f"Its worst is seed {worst.seed}, {outcome}."
     caption = "<br>".join(map(escape, lines))
     image = f'<img src="data:image/png;base64,{escape(worst.pile)}" alt="The final pile">'

@@ -112,7 +112,7 @@ def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
     tally = judge.tally(end)
     fault = fault_of(trial, run, start, end, tally)
     # Even several piles get a score.
-    is_scored = not run.fault and run.is_utf8() and tally.depth <= judge.DEEPEST_FLOOD
+    is_scored = not run.fault and run.is_utf8 and tally.depth <= judge.DEEPEST_FLOOD
     result = result._replace(
         fault=fault and fault + keep_evidence(trial, data, run),
         operations=end.operations,
@@ -135,8 +135,6 @@ def fault_of(
     """Return why a run fails its trial, or ""."""
     causes = dict.fromkeys(filter(BROKEN.match, WARNING.findall(run.errors)))
     fault = run.fault or "; ".join(causes) or flaw_of(end, tally)
-    if not fault and not run.is_utf8():
-        return judge.NOT_UTF8
     if not fault and "--any-depth" not in trial.command and is_too_deep(start, tally.depth):
         return f"the pile's depth is {tally.depth}, above {MAX_DEPTH}"
-    return fault
+    return fault or ("" if run.is_utf8 else judge.NOT_UTF8)

@@ -54,18 +54,18 @@ def run_bench(folder, name, command, *options):
         (
             [-4, -6, -3, -5, -7, -2, 1, -6],
             "1.json is better: 1.json takes 0.40% fewer operations, as a geometric mean over 8 "
-            "pairs. The difference in operations is beyond the noise",
+            "pairs. That is beyond the noise",
         ),
         ([4, 6, 3, 5, 7, 2, -1, 6], "0.json is better: 0.json takes 0.40% fewer"),
         ([-9, 6, -3, 5, -7, 2, 1, -6], "within the noise"),
         ([0] * 8, "Neither run is better: both take equally many operations, as a geometric mean"),
         (
             [-1] * 5 + [0] * 15,
-            "too few to tell a gain in operations from noise: it takes 6 pairs that",
+            "too few to tell a gain from noise: it takes 6 pairs that",
         ),
-        ([-1] * 6 + [0] * 14, "operations is beyond the noise (p = 0.031)"),
-        ([-1] * 6, "operations is beyond the noise (p = 0.031)"),
-        ([-1] * 20, "operations is beyond the noise (p < 0.001)"),
+        ([-1] * 6 + [0] * 14, "That is beyond the noise (p = 0.031)"),
+        ([-1] * 6, "That is beyond the noise (p = 0.031)"),
+        ([-1] * 20, "That is beyond the noise (p < 0.001)"),
     ],
 )
 def test_a_comparison_tells_a_gain_from_noise(changes, finding, compare):
@@ -264,7 +264,7 @@ def test_the_verdict_gives_the_gain_and_both_times_and_guesses_at_no_cause(secon
     runs = trials([1000] * 6, cpu_seconds=10), trials([470] * 6, cpu_seconds=seconds)
     assert compare(*runs)[1].splitlines()[0] == (
         f"VERDICT: 1.json is better: 1.json {gain(53, 6)}s. "
-        "The difference in operations is beyond the noise (p = 0.031). "
+        "That is beyond the noise (p = 0.031). "
         f"The processor time is 60.0 s in 0.json, and {6 * seconds:.1f} s in 1.json."
     )
 

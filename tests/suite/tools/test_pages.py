@@ -148,7 +148,7 @@ def test_the_report_shows_two_piles_side_by_side(visit, folder):
     assert bench.main(["--compare", *runs, "--report", str(folder / "report.html")]) == 0
     page = visit(folder / "report.html")
     assert page.locator("h2").all_inner_texts() == [f"{HOSTILE}: -33.33%", "pair-3: -33.33%"]
-    caption = r"old.json: mean 6.0 operations, gap \+20.00%, CPU .*\nIts worst is seed 0, with 6\."
+    caption = r"old.json: mean 6.0 operations, gap \+20.00%, CPU .*\nIts worst is seed 0, with 6 "
     assert re.search(caption, page.inner_text("section >> nth=1"))
     assert "A gap is" in page.inner_text("body")
     old, new = page.locator("section >> nth=1").locator("img").all()
