@@ -181,7 +181,7 @@ def their_acorns(data: bytes, size: int) -> int:
         raise JudgeError(f"no score: it needs a header as in {example}, and UTF-8") from None
     rows = [(number, line) for number, line in enumerate(lines, 1) if number > HEADER and line]
     for number, line in rows[:their_size]:
-        if mark := re.search("[^.@0-9]", line[:their_size]):
+        if mark := re.search("[^.@0-9]", f"{line}\n"[:their_size]):  # A short row fails too.
             raise JudgeError(f"no score: it takes {mark[0]!a} in line {number} for a cell")
     if their_size != size:
         raise JudgeError(f"another score, or none: it reads a yard of size {their_size}")
@@ -449,7 +449,7 @@ def stop_signals() -> list[int]:
 
 
 def run_script(main: Callable[[], int]) -> NoReturn:
-    """Run a tool, which any signal to stop makes leave through its cleanup, as Ctrl-C does.
+    """Run a tool. Each signal to stop acts like Ctrl-C, so the tool leaves through its cleanup.
 
     It then ends by that signal, or a shell would take it for handled, and go on with its loop.
     """

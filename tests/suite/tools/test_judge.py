@@ -134,6 +134,7 @@ def test_the_report_has_every_figure(yard, capsys):
         (PAIR.replace(b"...", "…".encode()), "EPSD", "no score: it takes '\\u2026' in line 5"),
         (b"Yard 7\n" + PAIR, "EPSD", "no score: it takes 'p' in line 4"),
         (PAIR + b"1..\n", "EPSD", ""),
+        (b"Yard 3\n" + PAIR.replace(b"piles ", b""), "EPSD", "no score: it takes '\\n' in line 4"),
         (PAIR.replace(b"\n", b" \n"), "EPSD", ""),
         (PAIR + b"   \n", "EPSD", ""),
         (PAIR + b"\nThrown by hand.\n", "EPSD", ""),
