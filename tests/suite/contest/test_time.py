@@ -119,9 +119,9 @@ def test_the_search_leaves_time_for_a_slow_repair(run_with):
     assert 30 - (2 + 4) - 1 < outcome.seconds <= 30
 
 
-@pytest.mark.parametrize("stall, is_kept", [(3, True), (30, False)])
+@pytest.mark.parametrize("stall, is_kept, latest", [(3, True, 12), (30, False, 14)])
 def test_a_stall_in_the_last_repair_costs_the_search_only_beyond_the_grace(
-    stall, is_kept, run_with, clock, monkeypatch
+    stall, is_kept, latest, run_with, clock, monkeypatch
 ):
     def make_shallow(grid, plan, rng, budget):
         """Stall on a plan from the search, whether or not its pile needs a repair."""
@@ -132,7 +132,8 @@ def test_a_stall_in_the_last_repair_costs_the_search_only_beyond_the_grace(
 
     monkeypatch.setattr(prog, "make_shallow", make_shallow)
     outcome = run_with(CONTEST, "--time-limit", "8")
-    assert (outcome.operations < GREEDY) == is_kept and 10 < outcome.seconds < 14
+    assert outcome.operations < 0.9 * GREEDY if is_kept else outcome.operations == GREEDY
+    assert 10 < outcome.seconds < latest
     assert ("a repair ran out of time" in outcome.warnings) != is_kept
 
 

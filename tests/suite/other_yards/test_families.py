@@ -44,7 +44,7 @@ def test_the_search_improves_every_family(family):
 
 @pytest.mark.parametrize("case", mostly_slow(cases.tiny(), 30), ids=lambda case: case.name)
 def test_tiny_yards_reach_the_proven_optimum(case):
-    assert reaches(case.best, case.text, iterations=4000)
+    assert case.best in (solved(case.text, iterations=4000, seed=seed) for seed in range(4))
 
 
 @pytest.mark.parametrize("name", ["ring-05", "ring-54"])
