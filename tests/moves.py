@@ -54,11 +54,11 @@ class Meter:
             began = process_time()
             move(moves, *arguments)
             self.seconds += process_time() - began
-            after = legs_of(moves.tour)
-            self.new_legs += sum((after - before).values())
-            for sign, legs in (1, after - before), (-1, before - after):
-                # A leg costs its steps, and the pick or the drop at its end.
-                self.added += sign * sum(moves.dist[a - b] + 1 for a, b in legs.elements())
+            change = legs_of(moves.tour)
+            change.subtract(before)  # A leg that has gone now counts below 0.
+            self.new_legs += sum(count for count in change.values() if count > 0)
+            # A leg costs its steps, and the pick or the drop at its end.
+            self.added += sum(count * (moves.dist[a - b] + 1) for (a, b), count in change.items())
 
         return metered
 

@@ -41,10 +41,11 @@ def verdict(pairing: Pairing, names: Sequence[str]) -> str:
     _, old, new = whole = pairing.whole()
     times = [cpu_time(old or pairing.only_old), cpu_time(new or pairing.only_new)]
     ending = f"The processor time is {times[0]} in {names[0]}, and {times[1]} in {names[1]}."
-    changes = whole.solved().log_ratios()
+    solved = whole.solved()
+    changes = solved.log_ratios()
     winner = lower([0, sum(changes)], names)
     reason = by_operations(changes, winner) if changes else "they have no yard and seed in common"
-    if whole.solved() != whole:
+    if solved != whole:
         by_faults, failures = by_failures(whole, names)
         winner = by_faults or winner
         reason = f"{failures}. Where both succeed, {reason}" if changes else failures

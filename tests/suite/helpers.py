@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from functools import lru_cache
+from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -138,11 +139,17 @@ def grid_of(points, size):
     return prog.Grid([bytes((x, y) in points for x in range(size)) for y in range(size)])
 
 
+def squares(size, side, count):
+    """Return a yard with solid squares along its diagonal, which touch at their corners."""
+    square = list(product(range(side), repeat=2))
+    cells = {(side * n + x, side * n + y): 1 for n in range(count) for x, y in square}
+    return generate.yard_text(size, cells, (size - 1, 0))
+
+
 @lru_cache(1)
 def blocks():
     """Return a yard of four solid blocks of 625 cells, which touch only at their corners."""
-    cells = {(25 * n + x, 25 * n + y): 1 for n in range(4) for x in range(25) for y in range(25)}
-    return generate.yard_text(100, cells, (99, 0))
+    return squares(100, 25, 4)
 
 
 def planning_for(cores):

@@ -28,6 +28,7 @@ from helpers import (
     sample,
     seeds,
     solved,
+    squares,
     untidy_yards,
     yards,
 )
@@ -287,13 +288,6 @@ def test_one_line_gives_both_counts_where_the_depth_more_than_doubles_them(text,
 def test_the_flag_lifts_the_rule():
     commands = run([*SOLVER, "--time-limit", "0", "--any-depth"], blocks()).stdout
     assert judge.tally(final_state(blocks(), commands)).depth > 990
-
-
-def squares(size, side, count):
-    """Return a yard with solid squares along its diagonal, which touch at their corners."""
-    square = list(itertools.product(range(side), repeat=2))
-    cells = {(side * n + x, side * n + y): 1 for n in range(count) for x, y in square}
-    return generate.yard_text(size, cells, (size - 1, 0))
 
 
 @pytest.mark.parametrize("options", [{"time_limit": 0}, {"iterations": 2000}], ids=str)
