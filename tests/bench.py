@@ -43,6 +43,7 @@ def make_parser() -> argparse.ArgumentParser:
     source("--tiny", action="store_true", help="use the tiny yards with proven optima")
     source("--small", action="store_true", help="use the yards of size 7 to 16")
     source("--scale", action="store_true", help="generate nine families at sizes 100, 316, 1000")
+    source("--wide", action="store_true", help="generate six wide yards that are unevenly filled")
     source("--compare", type=Path, nargs=2, metavar="FILE.json", help="compare two saved runs")
     option("--only", default="", metavar="REGEX", help="only the yards whose names match")
     option("--seeds", type=int, metavar="N", help="give the solver --seed 0 to N-1 in turn")

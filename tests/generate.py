@@ -281,6 +281,50 @@ def clouds(size: int, rng: Random) -> Acorns:
     return acorns
 
 
+# Uneven yards. At the largest sizes, the flood's root decides what their plans cost.
+
+PATCH_FILL = 0.4  # Their patches are as full as the contest's yard.
+
+
+def patch(columns: range, rows: range, rng: Random) -> Counter[Point]:
+    """Return acorns that are thrown at a rectangle."""
+    count = round(PATCH_FILL * len(columns) * len(rows))
+    return Counter((rng.choice(columns), rng.choice(rows)) for _ in range(count))
+
+
+def stray(size: int, rng: Random) -> Acorns:
+    """A patch in the south-east corner, and one acorn in the opposite one."""
+    side = range(size - size // 8, size)
+    return {**patch(side, side, rng), (0, 0): 1}
+
+
+def tail(size: int, rng: Random) -> Acorns:
+    """A patch at the east fence, and a line of single acorns from there to the west fence."""
+    side = size // 10
+    top = (size - side) // 2
+    line = {(x, size // 2): 1 for x in range(size - side)}
+    return {**patch(range(size - side, size), range(top, top + side), rng), **line}
+
+
+def strip(size: int, rng: Random) -> Acorns:
+    """A patch all along the north fence."""
+    return patch(range(size), range(size // 10), rng)
+
+
+def ell(size: int, rng: Random) -> Acorns:
+    """An L of patches along the west and the south fence."""
+    width = size * 3 // 40
+    upright = patch(range(width), range(size - width), rng)
+    return upright + patch(range(size), range(size - width, size), rng)
+
+
+def pair(size: int, rng: Random) -> Acorns:
+    """Two patches in opposite corners."""
+    near = range(size // 9)
+    far = range(size - len(near), size)
+    return patch(near, near, rng) + patch(far, far, rng)
+
+
 FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
     "sparse": partial(scattered, 0.05, 1),
     "thrown": thrown,
@@ -317,6 +361,11 @@ FAMILIES: dict[str, Callable[[int, Random], Acorns]] = {
     "discs": discs,
     "fields": fields,
     "clouds": clouds,
+    "stray": stray,
+    "tail": tail,
+    "strip": strip,
+    "ell": ell,
+    "pair": pair,
 }
 
 

@@ -12,6 +12,7 @@ from judge import JudgeError
 YARDS = Path(__file__).resolve().parents[1] / "yards"
 SCALE_SIZES = (100, 316, 1000)
 SCALE_FAMILIES = "sparse thrown stacks mixed dense trees checkerboard nines corners"
+WIDE_YARDS = "stray-800 tail-1000 strip-900 strip-1000 ell-800 pair-900"
 
 
 class Case(NamedTuple):
@@ -71,5 +72,10 @@ def scale() -> list[Case]:
     return [Case(f"{family}-{size}") for size in SCALE_SIZES for family in SCALE_FAMILIES.split()]
 
 
+def wide() -> list[Case]:
+    """Return wide yards that are unevenly filled."""
+    return list(map(Case, WIDE_YARDS.split()))
+
+
 # Each set is stored under the name of its option.
-SETS = {"contest": contest, "tiny": tiny, "small": small, "scale": scale}
+SETS = {"contest": contest, "tiny": tiny, "small": small, "scale": scale, "wide": wide}

@@ -21,7 +21,7 @@ MAX_DEPTH = 990
 MAX_SHALLOW_ACORNS = 4_000_000  # A yard with more acorns is exempt from that promise.
 WARNING = re.compile(r"nut-my-job: warning: ([^\r\n]*)")
 # After these the solver still answers, as it must under a judge, but not with its best.
-BROKEN = re.compile("the search stopped early|a plan failed its check|a worker failed with")
+BROKEN = re.compile("the search stopped early|a plan failed its check|a worker (failed|ran out)")
 
 
 class Trial(NamedTuple):

@@ -82,6 +82,12 @@ def plans_with_draft(text):
     return plans
 
 
+def final_commands(plans):
+    """Return the answer for the best plans so far, wherever the search has stopped."""
+    plans.repair_draft()
+    return prog.commands_for(plans.grid, plans.final.route)
+
+
 def moves_on(grid, route, seed=0):
     return prog.Moves(prog.whole_yard_tile(grid, route), prog.Rng(seed))
 

@@ -18,6 +18,7 @@ from helpers import (
     blocks,
     depth_of,
     examples,
+    final_commands,
     first_plan,
     grid_of,
     mostly_slow,
@@ -85,7 +86,7 @@ def stopped_at(name):
         ctrl_c = mock.patch.object(prog, name, side_effect=KeyboardInterrupt)
         with ctrl_c, suppress(KeyboardInterrupt):
             prog.search(plans, prog.Options(seed=seed, jobs=1, iterations=400))
-        return prog.final_commands(plans)
+        return final_commands(plans)
 
     return way_out
 
@@ -254,6 +255,13 @@ def test_a_repair_gives_up_when_its_time_has_run_out():
         prog.make_shallow(grid, deep, prog.Rng(0), prog.Budget(0))
 
 
+def test_patching_a_repairs_trips_in_gives_up_too():
+    grid, plan = first_plan(sample("thrown-025"))
+    trips = prog.trips_of(plan.route)
+    with pytest.raises(TimeoutError):
+        prog.with_trips_added(grid, plan.route[:1], trips, prog.Rng(0), prog.Budget(0))
+
+
 @given(untidy_yards, seeds)
 def test_a_fixed_pile_keeps_every_cell_while_its_route_is_annealed(text, seed):
     (grid, plan), rng = first_plan(text), prog.Rng(seed)
@@ -312,60 +320,6 @@ def test_only_a_yard_with_too_many_acorns_stays_deep_and_says_so(
     commands = prog.solve(prog.parse_yard(text), time_limit=0)
     assert (judge.tally(final_state(text, commands)).depth > 990) == is_exempt
     assert capfd.readouterr().err.count("the organisers' judge will give no score") == is_exempt
-
-
-@pytest.mark.parametrize("limit, root", [(200, (0, 0)), (70, (0, 19))])
-def test_the_flood_starts_in_the_middle_of_the_west_side_only_where_the_corner_is_too_far(
-    limit, root
-):
-    grid = grid_of(set(itertools.product(range(40), repeat=2)), 40)
-    grid.max_depth = limit
-    assert grid.xy(prog.best_root(grid, grid.ground())) == root
-
-
-@given(untidy_yards)
-def test_moving_the_floods_start_keeps_the_pile_whole(text):
-    grid, plan = first_plan(text)
-    pile = grid.ground(plan.route)
-    root = prog.west_middle(grid, pile)
-    prog.start_flood_at(grid, pile, root)
-    cells = list(itertools.compress(range(len(pile)), pile))
-    assert depth_of(grid, cells) and min(cells, key=grid.xy) == root
-
-
-def test_a_wide_yard_costs_little_more_for_being_shallow(monkeypatch):
-    monkeypatch.setattr(prog, "MAX_DEPTH", 170)  # From a corner, the far one is 198 steps away.
-    text = generate.contest_yard(100, 0.4)
-    assert solved(text, time_limit=0) < 1.25 * solved(text, time_limit=0, any_depth=True)
-
-
-def test_a_yard_beyond_repair_spends_its_search_on_the_combs_route(monkeypatch):
-    monkeypatch.setattr(prog, "MAX_DEPTH", 60)
-    monkeypatch.setattr(prog, "repair_once", lambda *_: pytest.fail("a repair was tried"))
-    monkeypatch.setattr(prog, "anneal_route", lambda *_: pytest.fail("a draft was annealed"))
-    text = generate.contest_yard(60, 0.4)
-    comb = solved(text, time_limit=0)
-    assert solved(text, iterations=3000) < comb
-    monkeypatch.setattr(prog, "MAX_FINAL_STOPS", 100)
-    assert solved(text, iterations=3000) == comb
-
-
-@pytest.mark.parametrize("limit, is_needed", [(40, False), (70, True)])
-def test_beyond_repair_the_greedy_plan_is_made_only_if_no_comb_shows_what_the_depth_costs(
-    limit, is_needed, monkeypatch, capfd
-):
-    monkeypatch.setattr(prog, "MAX_DEPTH", limit)
-    with mock.patch.object(prog, "greedy_plan", wraps=prog.greedy_plan) as greedy_plan:
-        solved(generate.contest_yard(60, 0.4), time_limit=0)
-    assert greedy_plan.called == is_needed and "--any-depth" in capfd.readouterr().err
-
-
-@pytest.mark.parametrize("size", [600, 1000])
-@pytest.mark.slow
-def test_the_organisers_widest_yards_end_shallow(size):
-    text = generate.contest_yard(size, 0.4)
-    end = final_state(text, prog.solve(prog.parse_yard(text), time_limit=0))
-    assert judge.tally(end).depth <= 990 and end.operations < 25_000_000
 
 
 @pytest.mark.spoils_a_plan

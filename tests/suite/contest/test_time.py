@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pytest
 
+import generate
 import prog
 from helpers import blocks, first_plan, operations, sample
 
@@ -146,6 +147,33 @@ def test_the_search_leaves_time_for_as_long_as_the_whole_first_plan_took(run_wit
     monkeypatch.setattr(prog, "anneal_route", anneal_route)
     run_with({"greedy_plan": 4}, "--time-limit", "30")
     assert 20 < ends[0] < 26
+
+
+def test_the_last_repairs_time_is_reserved_once_and_the_final_route_gets_the_rest(
+    run_with, monkeypatch
+):
+    def anneal_route(plans, pool, budget):
+        plans.offer_draft(plans.draft._replace(cost=plans.draft.cost - 1))
+        prog.anneal_tile(prog.whole_yard_tile(plans.grid, [plans.start]), budget, **cold)
+
+    def anneal_final_route(plans, pool, budget):
+        spans.append((prog.monotonic(), prog.monotonic() + budget.seconds_left()))
+
+    spans, cold = [], {"schedule": prog.CoolingSchedule(1, 1), "rng": prog.Rng(0)}
+    monkeypatch.setattr(prog, "anneal_route", anneal_route)
+    monkeypatch.setattr(prog, "anneal_final_route", anneal_final_route)
+    monkeypatch.setattr(prog, "share_for_final", lambda _: 0.25)
+    monkeypatch.setattr(prog, "RETRY_SHARE", 0)
+    run_with({"repair_once": 10}, "--time-limit", "40", text=blocks())
+    # The two repairs leave 20 seconds, and a quarter of those is for the final route.
+    assert spans == [pytest.approx((35, 40), abs=0.5)]
+
+
+def test_a_comb_that_needs_no_repair_is_annealed_until_the_limit(run_with, monkeypatch):
+    monkeypatch.setattr(prog, "MAX_DEPTH", 40)
+    steps = {"fallback_plan": 2, "repair_once": 99}
+    outcome = run_with(steps, "--time-limit", "30", text=generate.contest_yard(60, 0.4))
+    assert 30 - 2 - 1 < outcome.seconds < 30 and outcome.warnings.count("warning") == 0
 
 
 def test_input_that_takes_longer_than_the_limit_still_gets_the_greedy_plan(run_with):

@@ -7,6 +7,7 @@ import signal
 import socket
 import sys
 import time
+import weakref
 from contextlib import contextmanager, suppress
 from functools import partial
 from subprocess import TimeoutExpired
@@ -19,6 +20,7 @@ from helpers import (
     RIGGED,
     SMALL,
     SOLVER,
+    blocks,
     is_running,
     mostly_slow,
     operations,
@@ -98,7 +100,12 @@ def test_every_process_takes_a_job_and_no_worker_is_left():
 
 @pytest.mark.parametrize(
     "deed, cause",
-    [({}.popitem, "failed with keyerror"), (signalled(9), "has ended"), (sys.exit, "has ended")],
+    [
+        ({}.popitem, "failed with keyerror"),
+        (partial(bytes, 2**60), "ran out of memory"),
+        (signalled(9), "has ended"),
+        (sys.exit, "has ended"),
+    ],
 )
 def test_a_workers_fault_is_told_once_with_its_cause_and_its_job_is_done_here(deed, cause, capfd):
     pool = pool_of(3)
@@ -228,6 +235,63 @@ def test_a_signal_while_the_fallback_plan_is_drawn_prints_that_plan():
     )
     result = run([sys.executable, "-c", script], YARD, cwd=PROG.parent)
     assert operations(YARD, result.stdout) == prog.BestPlans(prog.parse_yard(YARD)).draft.cost
+
+
+@pytest.mark.parametrize("pause, is_repaired", [(0, True), (1, False)], ids=["an echo", "a second"])
+def test_a_second_signal_gives_up_the_repair_but_an_echo_of_the_first_does_not(
+    pause, is_repaired, monkeypatch, tmp_path, capsys
+):
+    def make_shallow(*arguments, make_shallow=prog.make_shallow):
+        clock.append(clock[-1] + pause)
+        signal.raise_signal(signal.SIGINT)  # This comes in the search's repair, and in the last.
+        return make_shallow(*arguments)
+
+    yard, clock = prog.parse_yard(blocks()), [0]
+    repaired, comb = len(prog.solve(yard, time_limit=0)), prog.BestPlans(yard).final.cost
+    monkeypatch.setattr(prog, "make_shallow", make_shallow)
+    monkeypatch.setattr(prog, "monotonic", lambda: clock[-1])
+    (tmp_path / "blocks.dat").write_text(blocks())
+    assert prog.main([str(tmp_path / "blocks.dat"), "--jobs", "1"]) == 0
+    assert operations(blocks(), capsys.readouterr().out) == (repaired if is_repaired else comb)
+    assert repaired < comb
+
+
+def test_the_pieces_of_an_answer_make_up_the_whole_though_a_second_signal_comes(
+    monkeypatch, tmp_path, capsys
+):
+    def commands_for(*arguments, commands_for=prog.commands_for):
+        pieces.append(commands_for(*arguments))
+        if len(pieces) == 2:
+            signal.raise_signal(signal.SIGINT)
+        return pieces[-1]
+
+    pieces, whole = [], prog.solve(prog.parse_yard(YARD), time_limit=0)
+    monkeypatch.setattr(prog, "commands_for", commands_for)
+    monkeypatch.setattr(prog, "improve", lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(prog, "STOPS_PER_PIECE", 10)
+    monkeypatch.setattr(prog, "ECHO_SECONDS", 0)
+    (tmp_path / "yard.dat").write_text(YARD)
+    assert prog.main([str(tmp_path / "yard.dat"), "--jobs", "1", "--iterations", "9"]) == 0
+    assert capsys.readouterr().out == whole + "\n"
+    assert max(piece.count("P") for piece in pieces) == 5
+
+
+@pytest.mark.parametrize("step", ["greedy_plan", "make_shallow", "improve"])
+def test_a_step_that_runs_out_of_memory_gives_it_back_before_the_warning(
+    step, monkeypatch, tmp_path, capsys
+):
+    def hoard(*_):
+        memory = set()
+        watches.append(weakref.ref(memory))
+        raise MemoryError
+
+    watches, warnings = [], []
+    monkeypatch.setattr(prog, step, hoard)
+    monkeypatch.setattr(prog, "warn", lambda text: warnings.append((text, watches[-1]())))
+    (tmp_path / "yard.dat").write_text(YARD)
+    assert prog.main([str(tmp_path / "yard.dat"), "--jobs", "1", "--iterations", "9"]) == 0
+    assert operations(YARD, capsys.readouterr().out) and warnings
+    assert all("memory" in text and held is None for text, held in warnings)
 
 
 def test_an_error_in_the_search_does_not_cost_the_answer():

@@ -60,6 +60,23 @@ def test_little_memory_gets_an_answer_or_one_clear_line(mebibytes, family, flags
         assert result.stderr == result.stderr.lower() and operations(huge, result.stdout)
 
 
+@linux_only
+@pytest.mark.slow
+def test_an_answer_that_is_too_long_for_the_memory_is_printed_in_pieces():
+    result = run(limited("-v 262144", "--time-limit", "0"), generate.generate("dense", 1000))
+    claimed = int(re.search(r"note: (\d+) operations", result.stderr)[1])
+    assert result.returncode == 0 and len(result.stdout) - 1 == claimed > 100_000_000
+
+
+@linux_only
+@pytest.mark.parametrize("kibibytes", [120_000, 131_072])
+@pytest.mark.slow
+def test_a_search_that_runs_out_of_memory_prints_the_best_plan_so_far(kibibytes):
+    text = generate.generate("ell", 800)
+    result = run(limited(f"-v {kibibytes}", "--time-limit", "30", "--jobs", "1"), text)
+    assert result.returncode == 0 and "memory" in result.stderr and operations(text, result.stdout)
+
+
 @pytest.fixture
 def cgroups(tmp_path, monkeypatch):
     """Pretend to have eight cores, to be in these control groups, and to see these files."""

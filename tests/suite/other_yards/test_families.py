@@ -12,6 +12,7 @@ from benchmark import cases
 from helpers import (
     PAIR,
     TOOLS,
+    final_commands,
     mostly_slow,
     operations,
     reaches,
@@ -74,7 +75,7 @@ def test_a_search_that_is_interrupted_in_the_last_stage_of_shapes_has_most_of_it
     with pytest.raises(KeyboardInterrupt):
         prog.search(plans, prog.Options(jobs=1, iterations=5000))
     greedy = solved(text, time_limit=0)
-    gained = greedy - operations(text, prog.final_commands(plans))
+    gained = greedy - operations(text, final_commands(plans))
     assert gained > 0.8 * (greedy - finished) > 0  # The layout is most of what there is to gain.
 
 

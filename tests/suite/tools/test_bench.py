@@ -213,7 +213,7 @@ def test_a_solver_that_answers_in_spite_of_a_crash_fails_its_trial(folder, capsy
     options = ["--yards", str(folder / "small.txt"), "--iterations", "300", "--pairs"]
     assert bench.main([*options, "--", *command]) == 1
     out = capsys.readouterr().out
-    assert re.search("failed: the search stopped early: attributeerror.*shfit", out)
+    assert re.search("failed: the search stopped early: it failed with attributeerror.*shfit", out)
     assert "failures: 1" in out
     told = run([sys.executable, "-X", "dev", command[1], "--iterations", "300"], SMALL).stderr
     assert re.search(r"line \d+, in sweep", told)
@@ -224,6 +224,7 @@ def test_a_solver_that_answers_in_spite_of_a_crash_fails_its_trial(folder, capsy
     [
         ("a worker has ended", 0),
         ("a worker failed with keyerror(3)", 1),
+        ("a worker ran out of memory", 1),
         ("a plan failed its check, and is left out: it leaves several piles", 1),
     ],
 )
