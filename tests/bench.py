@@ -2,6 +2,7 @@
 """Run a solver on many yards through the judge, and compare it with the best-known plans.
 
 python3 tests/bench.py                                     every sample yard
+python3 tests/bench.py --contest --seeds 6 --time-limit 5 --against old.py
 python3 tests/bench.py --only 'mixed|050' --seeds 4 --time-limit 5 --json new.json
 python3 tests/bench.py --compare old.json new.json --report report.html
 """
@@ -14,6 +15,7 @@ import re
 import sys
 import time
 from contextlib import closing
+from copy import copy
 from pathlib import Path
 from typing import Sequence
 
@@ -26,11 +28,13 @@ from benchmark.trial import Trial, is_too_deep
 
 __all__ = ["main"]
 
-SOLVER = [sys.executable, str(Path(__file__).resolve().parents[1] / "prog.py")]
+PROG = Path(__file__).resolve().parents[1] / "prog.py"
+SOLVER = [sys.executable, str(PROG)]
 LEEWAY = 10.0  # A solver may take this many seconds beyond a time limit that fills the minute.
 # One core does about this many iterations on the contest's yard in the default time.
 CORE_ITERATIONS = 1_000_000
 FOR_COMPARING = "compare", "only", "report"  # The other options are for running a solver.
+NOT_AGAINST = "parallel", "save", "json", "command"  # These options are for one solver's run.
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -57,14 +61,33 @@ def make_parser() -> argparse.ArgumentParser:
     option("--pairs", action="store_const", const=2, dest="parallel", help="--parallel 2")
     option("--save", action="store_true", help="keep each better plan beside its yard")
     option("--json", type=Path, metavar="FILE.json", help="save the results after every trial")
-    option("--report", type=Path, metavar="FILE.html", help="with --compare: write a page too")
+    against_help = "run prog.py and this solver side by side, one core each, and compare them"
+    option("--against", type=Path, metavar="FILE.py", help=against_help)
+    option("--report", type=Path, metavar="FILE.html", help="write a comparison as a page too")
     option("command", nargs="*", default=SOLVER, help="the solver, after --; default: prog.py")
     return parser
+
+
+def refuse_needless(parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
+    """End with an error if an option would have no effect."""
+    if options.report and not (options.compare or options.against):
+        parser.error(
+            "--report needs a comparison: --against OLD.py, or --compare OLD.json NEW.json"
+        )
+    for name, value in vars(options).items():
+        if value == parser.get_default(name):
+            continue
+        what = " ".join(options.command) if name == "command" else "--" + name.replace("_", "-")
+        if options.compare and name not in FOR_COMPARING:
+            parser.error(f"--compare runs no solver, so it has no use for {what}")
+        if options.against and name in NOT_AGAINST:
+            parser.error(f"--against runs two solvers side by side, so it has no use for {what}")
 
 
 def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = make_parser()
     options = parser.parse_args(argv)
+    refuse_needless(parser, options)
     try:
         options.only = re.compile(options.only)
     except re.error as error:
@@ -74,12 +97,6 @@ def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
             parser.error(f"--{name} must be at least {least}")
     if options.time_limit is not None and not options.time_limit >= 0:
         parser.error("--time-limit must be 0 or more")
-    if options.report and not options.compare:
-        parser.error("--report needs two saved runs: --compare OLD.json NEW.json")
-    for name, value in vars(options).items():
-        if options.compare and name not in FOR_COMPARING and value != parser.get_default(name):
-            what = " ".join(options.command) if name == "command" else "--" + name.replace("_", "-")
-            parser.error(f"--compare runs no solver, so it has no use for {what}")
     if options.cores and options.iterations is None:
         options.iterations = options.cores * CORE_ITERATIONS
     return options
@@ -149,9 +166,8 @@ def bench(options: argparse.Namespace) -> bool:
         with closing(runner.outcomes(trials, options.parallel or 1)) as outcomes:
             for trial, result, commands in outcomes:
                 done.append(result)
-                first, *rest = tables.describe(result).split("\n")
                 pace = tables.progress(len(done), len(trials), time.monotonic() - began)
-                is_read &= judge.say(f"{first}  [{pace}]", *rest)
+                is_read &= judge.say(tables.describe(result, pace))
                 if options.save:
                     keep_if_better(trial, result, commands, saved, outbox)
                 may_save |= not result.fault
@@ -167,22 +183,54 @@ def bench(options: argparse.Namespace) -> bool:
     return is_saved and not any(result.fault for result in done)
 
 
-def compare_runs(paths: list[Path], only: re.Pattern[str], page: Path | None) -> bool:
-    """Print how two saved runs differ. Did the second solve a paired trial, and break none?"""
-    if page:
-        saving.check_output(page, "a report", report.is_report, paths)
-    old, new = map(results.load, paths)
-    paired = pairing.pair(old.results, new.results).narrowed(only)
-    if only.pattern and not any(paired):
+def run_against(options: argparse.Namespace, files: list[Path]) -> list[SavedRun]:
+    """Return the runs of two solvers, which take each yard and seed at the same moment."""
+    runs = []
+    plans = []
+    for file in files:
+        if not file.is_file():
+            raise judge.JudgeError(f"cannot read {file}: no such file")
+        own = copy(options)
+        own.command = [sys.executable, str(file.absolute())]
+        own.parallel = len(files)
+        runs.append(SavedRun(own.command, [], settings.of_run(own)))
+        plans.append(plan_trials(own))
+    began = time.monotonic()
+    is_read = judge.say(tables.HEADING)
+    for number, pair in enumerate(zip(*plans), 1):
+        case = pair[0].case.generated()  # This takes time, which must not part the two starts.
+        trials = [trial._replace(case=case) for trial in pair]
+        ended = runner.together(trials, first=number % len(files))
+        pace = tables.progress(number, len(plans[0]), time.monotonic() - began)
+        for side, name in enumerate(short_names(files)):
+            runs[side].results.append(ended[side])
+            is_read &= judge.say(tables.describe(ended[side], f"{name}, {pace}"))
+        if not (is_read or options.report):
+            break  # Nobody would ever see the rest.
+    judge.say("")
+    return runs
+
+
+def short_names(paths: list[Path]) -> list[str]:
+    """Return the names of two files, or their paths if the names are the same."""
+    return [str(path) if paths[0].name == paths[1].name else path.name for path in paths]
+
+
+def compare_runs(options: argparse.Namespace) -> bool:
+    """Print how two runs differ. Did the second solve a paired trial, and break none?"""
+    files = options.compare or [options.against, PROG]
+    if options.report:
+        saving.check_output(options.report, "a report", report.is_report, files)
+    old, new = run_against(options, files) if options.against else map(results.load, files)
+    paired = pairing.pair(old.results, new.results).narrowed(options.only)
+    if options.only.pattern and not any(paired):
         raise judge.JudgeError("no yard matches")
-    names = [path.name for path in paths]
-    if names[0] == names[1]:
-        names = [str(path) for path in paths]
+    names = short_names(files)
     findings = list(compare.findings(old, new, paired, names))
-    verdict = compare.verdict(paired, names)
+    verdict = compare.verdict(paired, names, [old, new])
     judge.say(f"VERDICT: {verdict}", "", *compare.table(paired, names), "", *findings)
-    if page:
-        saving.write_whole(page, report.build(paired, verdict, findings, names))
+    if options.report:
+        saving.write_whole(options.report, report.build(paired, verdict, findings, names))
     return any(not new.fault for _, new in paired.matched) and not paired.broken()
 
 
@@ -192,10 +240,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if not (options.json or options.save or options.report):
             judge.check_stdout()
-        if options.compare:
-            passed = compare_runs(options.compare, options.only, options.report)
-        else:
-            passed = bench(options)
+        passed = compare_runs(options) if options.compare or options.against else bench(options)
     except (judge.JudgeError, OSError) as error:
         judge.complain(f"bench: {error}")
         if options.report and options.report.is_file():

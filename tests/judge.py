@@ -34,6 +34,7 @@ Point = Tuple[int, int]
 MINUTE = 60.0
 # This many bytes hold the longest answers for wide yards, and are well short of a full disk.
 MAX_OUTPUT = 1 << 30
+MAX_EVIDENCE = 1 << 20  # Of a program that we had to end, we read only so many bytes of a stream.
 LOCAL_MODES = 3  # This is their index among a terminal's attributes.
 POLL = 0.01  # We look at a running program once in this many seconds.
 PATIENCE = 5.0  # Ending a program may take this many seconds.
@@ -41,6 +42,7 @@ STOP_SIGNALS = "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"  # Each syst
 STEPS = {"N": (0, -1), "E": (1, 0), "S": (0, 1), "W": (-1, 0)}
 FLOOD_ORDER = "NWES"  # The organisers' judge tries a cell's neighbours in this order.
 DEEPEST_FLOOD = 996  # Their judge survives a flood of this depth.
+CRASHED = "the program crashed"
 NOT_UTF8 = "the program has written bytes that are not UTF-8"
 
 
@@ -333,13 +335,13 @@ def load(path: Path) -> tuple[bytes, State]:
 
 
 class Run(NamedTuple):
-    """What a program printed and how long it took; `fault` says why it gets no score."""
+    """What a program printed and how long it took; `fault` says what went wrong."""
 
     output: str
     errors: str
     seconds: float
     fault: str
-    has_crashed: bool  # Did it end by itself, with a fault?
+    is_refused: bool  # Did it break a limit? Then its output is no answer, and may be cut short.
     is_utf8: bool  # Can the organisers' judge decode both streams?
 
 
@@ -355,21 +357,43 @@ def echo_to_stderr(chunks: queue.SimpleQueue[bytes]) -> None:
     """
     if is_watched():
         complain("judge: waiting for the program's answer")
-    while chunk := chunks.get():
-        write(sys.stderr, chunk.decode(errors="replace"))
+    for text in codecs.iterdecode(iter(chunks.get, b""), "utf-8", "replace"):
+        write(sys.stderr, text)
 
 
 def is_watched() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
-def record(screen: int, file: IO[bytes], echo: queue.SimpleQueue[bytes] | None) -> None:
-    """Copy a stream into a file until it ends, and on request to our own stderr."""
-    with suppress(OSError, ValueError), open(screen, "rb", buffering=0) as stream:
-        while chunk := stream.read(1 << 16):
-            os.write(file.fileno(), chunk)
-            if echo:
-                echo.put(chunk)
+class Recorder:
+    """Copies a stream into a file, which no stray child can hold up, and on request to an echo."""
+
+    def __init__(self, screen: int, file: IO[bytes], echo: queue.SimpleQueue[bytes] | None) -> None:
+        self.file = file
+        self.failure: OSError | None = None
+        self.thread = background(self.record, screen, echo)
+
+    def record(self, screen: int, echo: queue.SimpleQueue[bytes] | None) -> None:
+        # A terminal ends with an OSError, and our file may be closed before a stray child is done.
+        with suppress(OSError, ValueError), open(screen, "rb", buffering=0) as stream:
+            while chunk := stream.read(1 << 16):
+                if echo:
+                    echo.put(chunk)
+                try:
+                    while chunk:
+                        chunk = chunk[os.write(self.file.fileno(), chunk) :]
+                except OSError as error:
+                    self.failure = error
+                    return
+
+    def text(self, most: int) -> str:
+        """Return so many bytes of the stream, or all for -1, once the program has ended."""
+        self.thread.join(1)
+        if self.failure:
+            place = f"in {tempfile.gettempdir()}: {self.failure.strerror}"
+            raise JudgeError(f"cannot keep the program's output {place}")
+        self.file.seek(0)
+        return self.file.read(most).decode(errors="surrogateescape")
 
 
 def open_terminal() -> tuple[int, int]:
@@ -411,7 +435,7 @@ def typed(words: Sequence[str]) -> str:
 
 
 def supervise(process: subprocess.Popen[bytes], files: list[IO[bytes]], limit: float) -> str:
-    """Wait for a program to end, and return its fault, if it has one."""
+    """Wait for a program to end. If it breaks a limit first, return which."""
     began = time.monotonic()
     while process.poll() is None:
         if time.monotonic() - began > limit:
@@ -419,11 +443,15 @@ def supervise(process: subprocess.Popen[bytes], files: list[IO[bytes]], limit: f
         if any(os.fstat(file.fileno()).st_size > MAX_OUTPUT for file in files):
             return f"the program printed more than {MAX_OUTPUT >> 20} MiB"
         time.sleep(POLL)
-    status = process.returncode
+    return ""
+
+
+def crash_of(status: int) -> str:
+    """Return the crash that an exit status tells of, if any."""
     if status < 0:
         names = {number.value: number.name for number in signal.Signals}
-        return f"the program crashed with signal {-status} ({names.get(-status, 'unnamed')})"
-    return f"the program crashed with exit status {status}" if status else ""
+        return f"{CRASHED} with signal {-status} ({names.get(-status, 'unnamed')})"
+    return f"{CRASHED} with exit status {status}" if status else ""
 
 
 @contextmanager
@@ -497,11 +525,6 @@ def wire(console: str, echo: bool) -> tuple[list[int], int, list[int]]:
     return [stdin, stdout, stderr], keyboard, [answer, messages]
 
 
-def contents(file: IO[bytes]) -> str:
-    file.seek(0)
-    return file.read().decode(errors="surrogateescape")
-
-
 def run(
     command: Sequence[str], data: bytes, limit: float, console: str = "pipe", echo: bool = False
 ) -> Run:
@@ -509,7 +532,6 @@ def run(
     if console == "terminal" and not data.endswith(b"\n"):
         data += b"\n"
     with ExitStack() as cleanup:
-        # We copy the program's streams into files, which no stray child can hold up.
         files: list[IO[bytes]] = [cleanup.enter_context(tempfile.TemporaryFile()) for _ in range(2)]
         streams, keyboard, screens = wire(console, echo)
         chunks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -517,7 +539,7 @@ def run(
             cleanup.callback(background(echo_to_stderr, chunks).join)
             cleanup.callback(chunks.put, b"")
         copies = None, chunks if echo else None
-        recorders = [background(record, *tape) for tape in zip(screens, files, copies)]
+        recorders = list(map(Recorder, screens, files, copies))
         if console != "pipe":
             cleanup.callback(os.close, os.dup(keyboard))
         background(type_in, keyboard, data)
@@ -526,14 +548,13 @@ def run(
             with signals_held():
                 process = launch(command, streams)
                 running.callback(stop, process)
-            fault = supervise(process, files, limit)
+            refusal = supervise(process, files, limit)
             seconds = time.monotonic() - began
-            has_crashed = bool(process.returncode)
-        for recorder in recorders:
-            recorder.join(1)
-        output, errors = map(contents, files)
-        is_utf8 = not any(re.search("[\udc80-\udcff]", text) for text in (output, errors))
-        return Run(output, errors, seconds, fault, has_crashed, is_utf8)
+        texts = [recorder.text(MAX_EVIDENCE if refusal else -1) for recorder in recorders]
+        output, errors = [*texts, ""][:2]  # A terminal is one stream.
+        is_utf8 = not any(re.search("[\udc80-\udcff]", text) for text in texts)
+        fault = refusal or crash_of(process.returncode)
+        return Run(output, errors, seconds, fault, bool(refusal), is_utf8)
 
 
 # Printing, to a reader who may have left
@@ -681,10 +702,10 @@ def judge(options: argparse.Namespace) -> None:
     if options.console:
         console = "terminal"
     result = run(options.command, data, options.time_limit, console, echo=True)
-    if result.fault and not result.has_crashed:
+    if result.is_refused:
         raise JudgeError(result.fault)
     after = replay(before, result.output)
-    if result.has_crashed:
+    if result.fault:
         theirs = their_verdict(data, after, tally(after), result.is_utf8)
         raise JudgeError(f"{result.fault}; the organisers' judge ignores that, and gives {theirs}")
     capitals = commands_in(result.errors)

@@ -21,6 +21,7 @@ import saving
 __all__ = ["main"]
 
 PROG = Path(__file__).resolve().parents[1] / "prog.py"
+MAX_BYTES = 65_536  # The manual promises a copy that is no larger.
 HEADING = "# A small copy of prog.py, an entry to It's Nut My Job."
 
 
@@ -98,7 +99,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         judge.complain(f"minify: {error}")
         return 1
-    judge.say(f"{copy}: {copy.stat().st_size} bytes")
+    size = copy.stat().st_size
+    if size > MAX_BYTES:
+        judge.complain(f"minify: {copy} is written, but has {size} bytes, over {MAX_BYTES}")
+        return 1
+    judge.say(f"{copy}: {size} bytes")
     return 0
 
 

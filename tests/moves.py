@@ -9,8 +9,10 @@ from __future__ import annotations
 
 import argparse
 import inspect
+import re
 import sys
 from collections import Counter
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from time import process_time
@@ -23,13 +25,31 @@ import judge
 import prog
 
 BANDS = 10
-# Every method that takes legs and a temperature is a move, so a new one is found at once.
-MOVES = {
-    name: method
-    for name, method in vars(prog.Moves).items()
-    if callable(method)
-    and list(inspect.signature(method).parameters) == ["self", "legs", "temperature"]
-}
+
+
+def find_moves() -> dict[str, Callable[..., None]]:
+    """Return the methods of `Moves` that take two arguments, and that only `sweep` calls, if any.
+
+    So a new move is found at once, whatever its names, and even if `sweep` has forgotten it.
+    """
+    methods = {name: one for name, one in vars(prog.Moves).items() if inspect.isfunction(one)}
+    del methods["__init__"]
+    in_sweep = called_by(methods.pop("sweep"))
+    helpers = set().union(*map(called_by, methods.values())) - in_sweep
+    moves: dict[str, Callable[..., None]] = {}
+    for name, method in methods.items():
+        with suppress(TypeError):
+            inspect.signature(method).bind("self", "legs", "temperature")
+            if name not in helpers:
+                moves[name] = method
+    return moves
+
+
+def called_by(method: Callable[..., Any]) -> set[str]:
+    return set(re.findall(r"\.(\w+)", inspect.getsource(method)))
+
+
+MOVES = find_moves()
 
 
 def legs_of(tour: prog.Tour) -> Counter[tuple[prog.Cell, prog.Cell]]:
@@ -49,10 +69,10 @@ class Meter:
     def around(self, move: Callable[..., None]) -> Callable[..., None]:
         """Return the move with this meter around it."""
 
-        def metered(moves: prog.Moves, *arguments: Any) -> None:
+        def metered(moves: prog.Moves, *arguments: Any, **named: Any) -> None:
             before = legs_of(moves.tour)
             began = process_time()
-            move(moves, *arguments)
+            move(moves, *arguments, **named)
             self.seconds += process_time() - began
             change = legs_of(moves.tour)
             change.subtract(before)  # A leg that has gone now counts below 0.

@@ -5,11 +5,12 @@ from __future__ import annotations
 import shlex
 from itertools import product
 from random import Random
-from statistics import mean
+from statistics import mean, stdev
 from typing import Iterable, Iterator, Sequence
 
 from benchmark.pairing import Pairing, Pairs, mean_change
 from benchmark.results import Result, SavedRun
+from benchmark.settings import DEFAULT
 from benchmark.tables import cpu_time, row, signed, totals
 
 SHUFFLES = 10_000
@@ -36,22 +37,34 @@ def chance(changes: list[float]) -> float:
     return len([total for total in sums if abs(total) >= observed]) / len(swaps)
 
 
-def verdict(pairing: Pairing, names: Sequence[str]) -> str:
+def verdict(pairing: Pairing, names: Sequence[str], runs: Sequence[SavedRun]) -> str:
     """Return which of two named runs is better and why, and what time each took."""
     _, old, new = whole = pairing.whole()
-    times = [cpu_time(old or pairing.only_old), cpu_time(new or pairing.only_new)]
-    ending = f"The processor time is {times[0]} in {names[0]}, and {times[1]} in {names[1]}."
+    if not old:
+        return "The runs cannot be compared: they have no yard and seed in common."
     solved = whole.solved()
     changes = solved.log_ratios()
     winner = lower([0, sum(changes)], names)
-    reason = by_operations(changes, winner) if changes else "they have no yard and seed in common"
+    reason = by_operations(changes, winner) if changes else ""
+    by_faults = ""
     if solved != whole:
         by_faults, failures = by_failures(whole, names)
-        winner = by_faults or winner
         reason = f"{failures}. Where both succeed, {reason}" if changes else failures
+    winner = by_faults or winner
     opening = f"{winner} is better" if winner else "Neither run is better"
-    noise = f" {by_noise(changes)}" if changes else ""
-    return f"{opening}: {reason}.{noise} {ending}"
+    sentences = [f"{opening}: {reason}."]
+    if changes and not by_faults:
+        sentences.append(by_noise(changes))
+    if any(map(has_iterations, runs)):
+        sentences.append("But equal iterations are not equal time: confirm with --time-limit.")
+    times = f"{cpu_time(old)} in {names[0]}, and {cpu_time(new)} in {names[1]}"
+    return " ".join([*sentences, f"The processor time is {times}."])
+
+
+def has_iterations(run: SavedRun) -> bool:
+    """Was a run's budget in iterations, by the benchmark's flag or in the solver's command?"""
+    is_set = (run.settings or {}).get("iterations", DEFAULT) != DEFAULT
+    return is_set or any(word.startswith("--iterations") for word in run.command)
 
 
 def lower(figures: Sequence[float], names: Sequence[str]) -> str:
@@ -66,7 +79,7 @@ def by_failures(pairs: Pairs, names: Sequence[str]) -> tuple[str, str]:
     old, new = (sum(bool(result.fault) for result in run) for run in runs)
     trials = f"{len(pairs.old)} paired trial{'s' if len(pairs.old) > 1 else ''}"
     reason = f"of {trials}, {names[0]} fails {old} and {names[1]} fails {new}"
-    has_scores = all(result.digest for result in pairs.old + pairs.new)  # Format 1 has neither.
+    has_scores = all(result.is_score_known for result in pairs.old + pairs.new)
     if old != new or not has_scores:
         return lower([old, new], names), reason
     first, second = (sum(result.score or 0 for result in run) for run in runs)
@@ -138,9 +151,14 @@ def findings(old: SavedRun, new: SavedRun, pairing: Pairing, names: Sequence[str
     """Yield all that a reader must know beside the verdict."""
     yield from differences(old, new, names)
     yield from exceptions(pairing, names)
-    _, *runs = pairing.whole().solved()
+    _, *runs = solved = pairing.whole().solved()
     for name, run in zip(names, runs):
-        yield f"Solved by both, in {name}: {totals(run)}"
+        if run:
+            yield f"Solved by both, in {name}: {totals(run)}"
+    if len(changes := solved.log_ratios()) > 1:
+        error = 100 * stdev(changes) / len(changes) ** 0.5
+        change = signed(solved.change())
+        yield f"The mean change is {change}, with a standard error of {error:.2f}%."
 
 
 def table(pairing: Pairing, names: Sequence[str]) -> Iterator[str]:

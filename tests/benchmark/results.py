@@ -14,7 +14,7 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from judge import JudgeError
+from judge import CRASHED, JudgeError
 
 VERSION = 4
 READABLE = 1, 2, 3, 4
@@ -43,6 +43,11 @@ class Result(NamedTuple):
     @property
     def family(self) -> str:
         return self.name.split("-")[0]
+
+    @property
+    def is_score_known(self) -> bool:
+        """Is there a score, or surely none? Some saved crashes lack the one that they had."""
+        return self.score is not None or bool(self.pile and not self.fault.startswith(CRASHED))
 
     @property
     def gap(self) -> float | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import multiprocessing
 import signal
 from collections import deque
-from contextlib import suppress
+from contextlib import closing, suppress
 from multiprocessing.connection import wait
 from typing import Any, Generator
 
@@ -79,3 +79,12 @@ def outcomes(trials: list[Trial], at_once: int) -> Generator[tuple[Trial, Result
             process.terminate()
         for _, process in running.values():
             process.join()
+
+
+def together(trials: list[Trial], first: int) -> list[Result]:
+    """Run trials all at once, starting with the one at an index. Return their results in order."""
+    # Two trials may differ in nothing, so each travels with its index for its seed.
+    numbered = [trial._replace(seed=index) for index, trial in enumerate(trials)]
+    with closing(outcomes(numbered[first:] + numbered[:first], len(trials))) as ended:
+        results = {result.seed: result for _, result, _ in ended}
+    return [results[index]._replace(seed=trial.seed) for index, trial in enumerate(trials)]

@@ -22,10 +22,12 @@ COSTS = "depth", "per cell", "seconds", "CPU s", "MiB"
 HEADING = row("yard", "operations", "best", "gap", *COSTS, "seed")
 
 
-def describe(result: Result) -> str:
+def describe(result: Result, note: str) -> str:
+    """Return a trial's row with a note at its end, and the details below it."""
     if result.fault:
         score = "" if result.score is None else f"\n  score: {result.score:.2f}"
-        return f"{result.name:18} failed: {result.fault}{score}"
+        cause, newline, details = result.fault.partition("\n")
+        return f"{result.name:18} failed: {cause}  [{note}]{newline}{details}{score}"
     best = "-" if result.best is None else result.best
     per_cell = result.operations / result.size**2
     cpu = "-" if result.cpu_seconds is None else f"{result.cpu_seconds:.1f}"
@@ -33,7 +35,8 @@ def describe(result: Result) -> str:
     line = row(result.name, result.operations, best, signed(result.gap), *costs, result.seed)
     if result.overrun:
         line += f"  overran its time limit by {result.overrun:.1f} s"
-    return line + "".join(f"\n  warning: {warning}" for warning in result.warnings.splitlines())
+    warnings = [f"\n  warning: {warning}" for warning in result.warnings.splitlines()]
+    return f"{line}  [{note}]" + "".join(warnings)
 
 
 def cpu_time(results: list[Result]) -> str:

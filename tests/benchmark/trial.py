@@ -108,11 +108,12 @@ def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
         best = best_known(trial.case, start)
     except judge.JudgeError as error:
         return result._replace(fault=str(error)), ""
-    end = judge.replay(start, run.output)
+    commands = "" if run.is_refused else judge.commands_in(run.output)
+    end = judge.replay(start, commands)
     tally = judge.tally(end)
     fault = fault_of(trial, run, start, end, tally)
-    # Even several piles get a score.
-    is_scored = not run.fault and run.is_utf8 and tally.depth <= judge.DEEPEST_FLOOD
+    # The organisers' judge scores several piles too, and the output of a program that crashes.
+    is_scored = not run.is_refused and run.is_utf8 and tally.depth <= judge.DEEPEST_FLOOD
     result = result._replace(
         fault=fault and fault + keep_evidence(trial, data, run),
         operations=end.operations,
@@ -126,7 +127,7 @@ def attempt(trial: Trial, data: bytes) -> tuple[Result, str]:
         pile=thumbnail(start, end),
         warnings="\n".join(WARNING.findall(run.errors)),
     )
-    return result, judge.commands_in(run.output)
+    return result, commands
 
 
 def fault_of(

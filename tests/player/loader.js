@@ -28,6 +28,12 @@ function describeAnswer(text) {
   return `${counted(length, "command")}; ${counted(text.length - length, "character")} skipped.`;
 }
 
+/** Return a list with a box's text and the name of its file, or an empty one if it has no text. */
+function contentsOf(box) {
+  const text = textIn(box);
+  return text ? [{ text, fileName: element(`${box}-name`).textContent }] : [];
+}
+
 function complain(text) {
   element("complaint").textContent = text;
 }
@@ -38,7 +44,9 @@ export class Loader {
     this.hold = hold;
     this.open = open;
     this.dialog = element("loader");
+    this.earlier = { yard: [], answer: [] }; // what files have replaced, the latest last
     for (const box of BOXES) {
+      element(`${box}-earlier`).addEventListener("click", () => this.bringBack(box));
       element(`${box}-text`).addEventListener("input", () => this.update(box, ""));
       element(`${box}-choose`).addEventListener("click", () => element(`${box}-file`).click());
       element(`${box}-file`).addEventListener("change", ({ target }) => {
@@ -100,10 +108,24 @@ export class Loader {
     const reader = new FileReader();
     reader.onerror = () => complain(`Cannot read ${files[0].name}.`);
     reader.onload = () => {
-      element(`${box}-text`).value = reader.result;
-      this.update(box, files[0].name);
+      this.earlier[box].push(...contentsOf(box));
+      this.fill(box, { text: reader.result, fileName: files[0].name });
     };
     reader.readAsText(files[0]);
+  }
+
+  /** Put a text into a box. The browser cannot undo that, so a button offers what was there. */
+  fill(box, { text, fileName }) {
+    element(`${box}-text`).value = text;
+    element(`${box}-earlier`).hidden = !this.earlier[box].length;
+    this.update(box, fileName);
+  }
+
+  /** Go back to a box's earlier text. The present one joins the others, so none is ever lost. */
+  bringBack(box) {
+    this.earlier[box].unshift(...contentsOf(box));
+    this.fill(box, this.earlier[box].pop());
+    element(`${box}-text`).focus();
   }
 
   /** The box that an event is aimed at, if any. */

@@ -208,13 +208,13 @@ def test_what_is_submitted_runs_on_a_small_twin_with_tiles_workers_and_a_repair(
 
 
 @pytest.mark.parametrize("name, is_bold", [("nonogram-045", True), ("thrown-100", False)])
-def test_only_a_small_route_tries_bridges_over_four_cells(name, is_bold):
+def test_only_a_small_route_tries_longer_bridges(name, is_bold):
     grid, plan = first_plan(sample(name))
     moves = moves_on(grid, plan.route)
     moves.effort = 1
     sites = moves.bridge_sites(legs_of(moves) * 40)
     longest = max(len(moves.random_bridge(site)) for site in sites)
-    assert longest == (4 if is_bold else 2)
+    assert longest == round(prog.BRIDGE_SPAN * (prog.SMALL_ROUTE_BOOST if is_bold else 1))
 
 
 def test_a_trial_that_is_undone_leaves_no_trace():

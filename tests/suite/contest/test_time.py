@@ -81,6 +81,8 @@ class Clock:
 def clock(monkeypatch):
     clock = Clock(monkeypatch)
     monkeypatch.setattr(prog, "anneal_tile", clock.anneal_tile)
+    # The README invites its reader to lower the limit. One that is raised must pass these tests.
+    monkeypatch.setattr(prog, "TIME_LIMIT", max(prog.TIME_LIMIT, 50))
     monkeypatch.setattr(prog, "EVEN_KICKS", 1e9)  # The contest's yard gets no kicks,
     monkeypatch.setattr(prog, "MAX_SHAPE_SHARE", 0)  # and no search of shapes.
     return clock

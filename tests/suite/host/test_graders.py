@@ -127,6 +127,14 @@ def test_the_copy_formats_as_the_source_does():
     assert names["show"](3) == "{   3} 03"
 
 
+@pytest.mark.parametrize("size, status", [(65_536, 0), (65_537, 1)])
+def test_a_copy_that_is_too_large_is_written_and_fails(size, status, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(minify, "minified", lambda _: "#" * size)
+    assert minify.main([str(tmp_path / "small.py")]) == status
+    assert (tmp_path / "small.py").stat().st_size == size
+    assert ("65537 bytes, over 65536" in capsys.readouterr().err) == status
+
+
 def test_the_small_copy_replaces_no_other_file(tmp_path):
     (tmp_path / "mine.py").write_text("mine")
     assert minify.main([str(tmp_path / "mine.py")]) == 1

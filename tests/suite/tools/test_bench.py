@@ -12,7 +12,7 @@ import bench
 import generate
 import judge
 import prog
-from benchmark import results, trial
+from benchmark import cases, results, trial
 from helpers import PAIR, PROG, SMALL, TOOLS, posix_only, printing, run, sample
 
 
@@ -197,6 +197,15 @@ def test_bytes_that_are_not_utf_8_fail_a_trial_and_are_kept_as_they_came(folder,
     out = capsys.readouterr().out
     assert f"failed: {judge.NOT_UTF8}" in out and "score" not in out
     assert Path(re.search("output: (.*)", out)[1], "stdout.txt").read_bytes() == b"EPSD\xff"
+
+
+@posix_only
+def test_an_output_that_is_refused_is_not_replayed_and_has_no_score(folder, monkeypatch):
+    monkeypatch.setattr(judge, "MAX_OUTPUT", 1 << 20)
+    one = trial.Trial(cases.Case("pair-3"), 0, ["yes", "E"], 30)
+    result, commands = trial.attempt(one, PAIR.encode())
+    assert result.fault.startswith("the program printed more than 1 MiB")
+    assert (result.score, result.operations, commands) == (None, 0, "")
 
 
 def warning_of(words):

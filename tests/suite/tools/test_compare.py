@@ -119,6 +119,7 @@ def test_a_comparison_names_an_option_that_it_cannot_use(words, compare, capsys)
 def test_namesakes_on_other_yards_do_not_pair(compare):
     status, text = compare(trials([1000] * 6), trials([900] * 6, digest="b"))
     assert status == 1 and "no yard and seed in common" in text
+    assert text.startswith("VERDICT: The runs cannot be compared") and "Solved by both" not in text
     assert text.count("Not paired") == 2 and text.count("ring-9 (seed 5)") == 2
 
 
@@ -279,6 +280,7 @@ def test_failures_in_either_run_come_before_operations(compare):
         "VERDICT: 1.json is better: of 3 paired trials, 0.json fails 2 and 1.json fails 0. "
         f"Where both succeed, 0.json {gain(50, 1)}."
     )
+    assert "noise" not in verdict
     assert verdict.endswith("The processor time is 7.0 s in 0.json, and 6.0 s in 1.json.")
 
 
@@ -300,6 +302,40 @@ def test_among_equally_many_failures_the_contests_score_decides(folder, compare)
     assert text.startswith("VERDICT: new.json is better: ")
     assert "in the contest, old.json scores 13.00 and new.json scores 21.00." in text
     assert compare(old, old)[1].startswith("VERDICT: Neither run is better: ")
+
+
+def test_a_crash_fails_its_trial_but_has_the_score_of_its_output(folder, compare):
+    old = run_bench(folder, "old.json", printing(""))
+    new = run_bench(folder, "new.json", [sys.executable, "-c", "print('EPSD'); exit(1)"])
+    _, text = compare(old, new)
+    assert text.startswith("VERDICT: new.json is better: of 1 paired trial, old.json fails 1 and")
+    assert "old.json scores 27.00 and new.json scores 50.00" in text
+    assert "Solved by both" not in text
+
+
+def test_a_crash_that_was_saved_without_its_score_does_not_count_as_0(compare):
+    crash = trials([4], fault="the program crashed with exit status 1", pile="png")
+    late = trials([0], fault="time is up", pile="png")
+    idle = trials([0], fault="2 piles are left", pile="png", score=27)
+    assert "scores" not in compare(crash, idle)[1]
+    assert "0.json scores 0.00 and 1.json scores 27.00" in compare(late, idle)[1]
+
+
+@pytest.mark.parametrize(
+    "options, flags, is_said",
+    [(["--iterations", "9"], [], True), ([], ["--iterations=9"], True), ([], [], False)],
+)
+def test_a_verdict_on_iterations_says_that_they_are_no_time(
+    options, flags, is_said, folder, compare
+):
+    saved = run_bench(folder, "old.json", printing("EPSD") + flags, *options)
+    verdict = compare(saved, saved)[1].splitlines()[0]
+    assert ("equal iterations are not equal time" in verdict) == is_said
+
+
+def test_the_mean_change_comes_with_its_standard_error(compare):
+    _, text = compare(trials([10_000] * 2), trials([9900, 9880]))
+    assert "The mean change is -1.10%, with a standard error of 0.10%." in text
 
 
 def test_a_solvers_warnings_are_named(compare):

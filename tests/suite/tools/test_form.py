@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 import judge
-from browsing import HOSTILE, assert_agrees_with_the_judge, fill_in, seek, step
+from browsing import HOSTILE, assert_agrees_with_the_judge, drawing, fill_in, seek, step
 from helpers import PAIR, SMALL, sample
 from readings import EXTRA, REFUSED, UNTIDY
 
@@ -180,11 +180,40 @@ def test_a_file_goes_to_its_box_which_shows_its_name_until_the_text_is_edited(wa
     assert page.inner_text("#answer-name") == ""
 
 
+@pytest.mark.parametrize("box", ["yard", "answer"])
+def test_every_text_that_a_file_replaces_can_be_got_back(box, watch):
+    page = watch(PAIR, "")
+    page.click("#load")
+    button = page.get_by_role("button", name="Restore old text")
+    page.fill(f"#{box}-text", "typed")
+    assert button.is_hidden()
+    for name in "a.txt", "b.txt":
+        drop(page, {name: name.upper().encode()}, f"#{box}-text")
+        page.wait_for_selector(f"#{box}-name:has-text('{name}')")
+    for text, name in ("A.TXT", "a.txt"), ("typed", ""), ("B.TXT", "b.txt"):
+        button.click()
+        assert (page.input_value(f"#{box}-text"), page.inner_text(f"#{box}-name")) == (text, name)
+
+
+def test_after_back_the_controls_agree_with_the_picture(watch):
+    page = watch(PAIR, "EPSD")
+    seek(page, 3)
+    page.check("#show-chain")
+    page.goto("about:blank")
+    page.go_back()
+    shown = drawing(page)
+    assert int(page.input_value("#slider")) == step(page)
+    seek(page, step(page))  # This draws the page anew, by its controls.
+    assert drawing(page) == shown
+
+
 @pytest.mark.parametrize("width, height", [(568, 320), (740, 360), (915, 412), (360, 640)])
 def test_on_a_phone_the_messages_and_the_buttons_are_in_view(width, height, watch):
     page = watch(PAIR, "", viewport={"width": width, "height": height})
     page.keyboard.press("o")
     page.fill("#yard-text", SMALL.replace("6", "7"))
+    drop(page, {"a.txt": SMALL.replace("6", "7").encode()}, "#yard-text")
+    page.wait_for_selector("#yard-earlier")
     drop(page, {"a.txt": b"EP"})
     form = page.locator("#loader").bounding_box()
     for name in "yard-read", "answer-read", "complaint", "replay":

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import queue
 import re
 import shutil
 import sys
@@ -199,6 +200,33 @@ def test_a_plan_from_a_program_that_crashes_still_gets_the_organisers_score(yard
     assert judge.main([yard, sys.executable, "-c", "print('EPSD'); exit(1)"]) == 1
     told = capsys.readouterr().err
     assert told.endswith("exit status 1; the organisers' judge ignores that, and gives 50\n")
+
+
+@posix_only
+@pytest.mark.parametrize("stream", [1, 2])
+def test_output_that_cannot_be_kept_is_an_error_and_no_score(stream, yard):
+    program = f"import os; os.write({stream}, b' ' * 9000); print('EPSD')"
+    line = 'ulimit -f 16 && exec "$0" judge.py "$1" "$0" -c "$2"'
+    result = run(["sh", "-c", line, sys.executable, yard, program], cwd=TOOLS)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert re.search("judge: cannot keep the program's output in .*: File too large", result.stderr)
+
+
+@posix_only
+def test_of_an_output_that_is_refused_only_the_start_is_read(monkeypatch):
+    monkeypatch.setattr(judge, "MAX_OUTPUT", 1 << 20)
+    monkeypatch.setattr(judge, "MAX_EVIDENCE", 4)
+    result = judge.run(["yes", "E"], PAIR, 30)
+    assert result.is_refused and result.fault == "the program printed more than 1 MiB"
+    assert result.output == "E\nE\n"
+
+
+def test_the_echo_keeps_a_character_that_is_split_between_two_reads(capsys):
+    chunks = queue.SimpleQueue()
+    for chunk in b"caf\xc3", b"\xa9 \xc3", b"":
+        chunks.put(chunk)
+    judge.echo_to_stderr(chunks)
+    assert capsys.readouterr().err == "caf\xe9 \ufffd"
 
 
 @posix_only

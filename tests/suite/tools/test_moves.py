@@ -30,6 +30,20 @@ def test_a_new_move_gets_its_columns_which_show_that_it_never_fires(monkeypatch,
     assert float(rows[0][0]) > float(rows[-1][2]) == round(prog.FINAL_TEMPERATURE, 2)
 
 
+def test_a_move_is_found_whatever_its_names_and_its_helper_is_not(monkeypatch):
+    def mine(me, ports, temp, span=2):
+        me.two_opt(ports, temp)
+        me.my_helper(ports, temp)
+
+    def my_helper(self, legs, temperature):
+        pass
+
+    for method in mine, my_helper:
+        monkeypatch.setattr(prog.Moves, method.__name__, method, raising=False)
+    assert list(moves.find_moves()) == [*moves.MOVES, "mine"]
+    assert "two_opt" in moves.MOVES and "recreate" not in moves.MOVES
+
+
 @pytest.mark.parametrize(
     "text, cause", [(None, "No such file"), ("a\nb", "line 2"), ("2\n1\n1\n@1\n..", "no piles to")]
 )
