@@ -59,6 +59,14 @@ def test_of_two_ends_that_are_too_far_apart_the_one_with_more_acorns_stays(west,
     assert x >= 20 if is_moved else x <= 2
 
 
+def test_the_root_stays_on_a_patch_though_a_place_beside_its_tail_would_reach_as_much():
+    patch = set(product(range(135, 165), range(30)))
+    grid = grid_of(patch | {(150, y) for y in range(300)}, 300)
+    grid.max_depth = 297
+    x, y = grid.xy(prog.best_root(grid, grid.acorns))
+    assert x == 135 and 15 < y < 45
+
+
 @given(untidy_yards, st.data())
 def test_moving_the_floods_start_anywhere_keeps_the_pile_whole(text, data):
     grid, plan = first_plan(text)
