@@ -45,20 +45,22 @@ class WithoutFStrings(ast.NodeTransformer):
         return str(ast.literal_eval(node)).replace("{", "{{").replace("}", "}}")
 
 
-def shorten_methods(tree: ast.Module) -> None:
-    """Give short names to the methods, which the minifier leaves alone.
+def shorten_members(tree: ast.Module) -> None:
+    """Give short names to our methods and attributes, which the minifier leaves alone.
 
     A name of one word stays, since a list or a file may have a method of that name too.
     """
     classes = [node for node in tree.body if isinstance(node, ast.ClassDef)]
     methods = [node for one in classes for node in one.body if isinstance(node, ast.FunctionDef)]
-    short: dict[str, str] = {}
+    uses = [node for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
+    names = [method.name for method in methods]
+    names += [use.attr for use in uses if isinstance(use.ctx, ast.Store)]
+    ours = sorted({name for name in names if "_" in name.strip("_")})
+    short = {name: f"m{number}" for number, name in enumerate(ours)}
     for method in methods:
-        if "_" in method.name.strip("_"):
-            method.name = short.setdefault(method.name, f"m{len(short)}")
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Attribute):
-            node.attr = short.get(node.attr, node.attr)
+        method.name = short.get(method.name, method.name)
+    for use in uses:
+        use.attr = short.get(use.attr, use.attr)
 
 
 def portable(source: str) -> str:
@@ -67,7 +69,7 @@ def portable(source: str) -> str:
     for node in ast.walk(tree):
         if isinstance(node, ast.AnnAssign):
             node.annotation = ast.Constant(None)
-    shorten_methods(tree)
+    shorten_members(tree)
     return str(python_minifier.unparse(WithoutFStrings().visit(tree)))
 
 

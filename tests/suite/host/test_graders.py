@@ -96,8 +96,8 @@ def test_the_small_copy_takes_lines_in_front_and_still_uses_workers(small_copy, 
 
 
 def test_the_small_copy_is_within_the_size_that_the_readme_states(small_copy):
-    stated = re.search(r"under ([\d,]+) bytes", (TOOLS.parent / "README.md").read_text("utf-8"))
-    assert small_copy.stat().st_size < int(stated[1].replace(",", "")) <= 65_536
+    stated = re.search(r"at most ([\d,]+) bytes", (TOOLS.parent / "README.md").read_text("utf-8"))
+    assert small_copy.stat().st_size <= int(stated[1].replace(",", "")) == minify.MAX_BYTES
     assert small_copy.read_bytes().isascii() and "MAX_WORKERS=" in small_copy.read_text()
 
 
