@@ -87,7 +87,7 @@ def tables_match(tour, route):
         Counter(tour.at[pick] for pick in tour.picks) == picks
         and Counter(tour.at[drop] for drop in tour.drops) == drops
         and listed == dict.fromkeys(tour.drops, len(tour.neighbours.around))
-        and all(drop in tour.neighbours.near(tour.at[drop]) for drop in tour.drops)
+        and all(drop in tour.neighbours.near(cell) for drop, cell in tour.drops.items())
         and all(tour.unpicked[cell] == tour.grid.acorns[cell] - picks[cell] for cell in cells)
         and all(tour.heights[cell] == tour.unpicked[cell] + drops[cell] for cell in cells)
     )
@@ -207,14 +207,14 @@ def test_what_is_submitted_runs_on_a_small_twin_with_tiles_workers_and_a_repair(
     assert capfd.readouterr().err == ""
 
 
-@pytest.mark.parametrize("name, is_bold", [("nonogram-045", True), ("thrown-100", False)])
-def test_only_a_small_route_tries_longer_bridges(name, is_bold):
-    grid, plan = first_plan(sample(name))
+@pytest.mark.parametrize("effort", [1, 2])
+def test_a_bridge_is_straight_and_as_long_as_the_effort_allows(effort):
+    grid, plan = first_plan(sample("stacks-050"))
     moves = moves_on(grid, plan.route)
-    moves.effort = 1
-    sites = moves.bridge_sites(legs_of(moves) * 40)
-    longest = max(len(moves.random_bridge(site)) for site in sites)
-    assert longest == round(prog.BRIDGE_SPAN * (prog.SMALL_ROUTE_BOOST if is_bold else 1))
+    moves.effort = effort
+    bridges = list(map(moves.straight_bridge, moves.bridge_sites(legs_of(moves) * 40)))
+    assert max(map(len, bridges)) == round(prog.BRIDGE_SPAN * effort)
+    assert all(len({a - b for a, b in zip(bridge, bridge[1:])}) <= 1 for bridge in bridges)
 
 
 def test_a_trial_that_is_undone_leaves_no_trace():
