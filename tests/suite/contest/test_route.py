@@ -207,13 +207,14 @@ def test_what_is_submitted_runs_on_a_small_twin_with_tiles_workers_and_a_repair(
     assert capfd.readouterr().err == ""
 
 
-@pytest.mark.parametrize("effort", [1, 2])
-def test_a_bridge_is_straight_and_as_long_as_the_effort_allows(effort):
-    grid, plan = first_plan(sample("stacks-050"))
+@pytest.mark.parametrize("name, is_bold", [("nonogram-045", True), ("thrown-100", False)])
+def test_bridges_are_straight_and_only_a_small_route_tries_longer_ones(name, is_bold):
+    grid, plan = first_plan(sample(name))
     moves = moves_on(grid, plan.route)
-    moves.effort = effort
-    bridges = list(map(moves.straight_bridge, moves.bridge_sites(legs_of(moves) * 40)))
-    assert max(map(len, bridges)) == round(prog.BRIDGE_SPAN * effort)
+    moves.effort = 1
+    bridges = list(map(moves.straight_bridge, moves.bridge_sites(legs_of(moves) * 200)))
+    boost = prog.SMALL_ROUTE_BOOST if is_bold else 1
+    assert max(map(len, bridges)) == round(prog.BRIDGE_SPAN * boost)
     assert all(len({a - b for a, b in zip(bridge, bridge[1:])}) <= 1 for bridge in bridges)
 
 
