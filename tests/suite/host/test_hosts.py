@@ -39,7 +39,7 @@ def test_it_plans_within_a_limit_on_cpu_time(limits):
     script = (
         "import prog; prog.process_time = prog.monotonic = lambda: 1\n"
         "prog.improve = lambda plans, pool, budget: print(budget.seconds)\n"
-        "prog.main(['--jobs', '1'])"
+        "prog.main(['--jobs', '1', '--time-limit', '50'])"
     )
     command = ["sh", "-c", f'ulimit {limits} && exec "$@"', "sh", sys.executable, "-c", script]
     seconds, plan = run(command, SMALL, cwd=PROG.parent).stdout.split()

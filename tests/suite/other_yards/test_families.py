@@ -55,7 +55,7 @@ def test_a_small_ring_reaches_its_best_known_count(name):
     assert reaches(case.best, case.text, iterations=40_000)
 
 
-@pytest.mark.parametrize("family, share", [("ring", 0.45), ("cross", 0.6), ("scarce", 0.55)])
+@pytest.mark.parametrize("family, share", [("ring", 0.45), ("cross", 0.66), ("scarce", 0.55)])
 @pytest.mark.slow
 def test_a_large_yards_shape_is_searched_even_on_a_small_budget(family, share):
     text = generate.generate(family, 200)
