@@ -280,7 +280,7 @@ def test_the_pieces_of_an_answer_make_up_the_whole_though_a_second_signal_comes(
 def test_a_step_that_runs_out_of_memory_gives_it_back_before_the_warning(
     step, monkeypatch, tmp_path, capsys
 ):
-    def hoard(*_):
+    def hoard(*_, **__):
         memory = set()
         watches.append(weakref.ref(memory))
         raise MemoryError
