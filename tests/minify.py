@@ -22,6 +22,7 @@ __all__ = ["main"]
 
 PROG = Path(__file__).resolve().parents[1] / "prog.py"
 MAX_BYTES = 65_536  # The manual promises a copy that is no larger.
+PUBLIC = "main", "parse_yard", "solve"
 HEADING = "# A small copy of prog.py, an entry to It's Nut My Job."
 
 
@@ -63,6 +64,19 @@ def shorten_members(tree: ast.Module) -> None:
         use.attr = short.get(use.attr, use.attr)
 
 
+def free_parameters(tree: ast.Module) -> None:
+    """Make parameters positional-only where no call names them, so the minifier may shorten them.
+
+    The functions in `__all__` keep theirs, since other programs call those.
+    """
+    named = {node.arg for node in ast.walk(tree) if isinstance(node, ast.keyword)}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef) and node.name not in PUBLIC:
+            parameters = node.args
+            while parameters.args and parameters.args[0].arg not in named:
+                parameters.posonlyargs.append(parameters.args.pop(0))
+
+
 def portable(source: str) -> str:
     """Return source without f-strings or `from __future__`, and so without types on fields."""
     tree = ast.parse(source.replace("from __future__ import annotations", "", 1))
@@ -70,6 +84,7 @@ def portable(source: str) -> str:
         if isinstance(node, ast.AnnAssign):
             node.annotation = ast.Constant(None)
     shorten_members(tree)
+    free_parameters(tree)
     return str(python_minifier.unparse(WithoutFStrings().visit(tree)))
 
 

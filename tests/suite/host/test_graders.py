@@ -2,9 +2,11 @@
 
 import builtins
 import dataclasses
+import inspect
 import io
 import os
 import re
+import runpy
 import shutil
 import sys
 from pathlib import Path
@@ -125,6 +127,14 @@ def test_the_copy_formats_as_the_source_does():
     names = {}
     exec(minify.portable(source), names)
     assert names["show"](3) == "{   3} 03"
+
+
+@pytest.mark.parametrize("name", [name for name in prog.__all__ if name.islower()])
+def test_the_small_copy_keeps_the_parameters_of_the_public_functions(name, small_copy):
+    def parameters(function):
+        return [(one.name, one.kind) for one in inspect.signature(function).parameters.values()]
+
+    assert parameters(runpy.run_path(str(small_copy))[name]) == parameters(getattr(prog, name))
 
 
 @pytest.mark.parametrize("size, status", [(65_536, 0), (65_537, 1)])
