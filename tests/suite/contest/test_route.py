@@ -294,17 +294,61 @@ def test_a_cell_can_leave_exactly_when_the_pile_holds_without_it(text):
             assert pile.can_leave(cell) == (tally_of(grid, cells - {cell}).piles == 1)
 
 
-@given(st.integers(2, 12), st.integers(1, 12), st.data())
-def test_a_two_opt_check_is_true_exactly_when_it_splits_off_a_short_subtour(trips, shortest, data):
+def two_legs_on_a_line(trips, data):
+    """Return the moves for a route along one row, and two of its legs."""
     grid = prog.Grid([bytes([9] * 30)])
-    tour = moves_on(grid, [grid.cell(x, 0) for x in range(2 * trips + 1)]).tour
-    legs = [pick + side for pick in tour.picks for side in (0, 1)]
-    a, b = data.draw(st.lists(st.sampled_from(legs), min_size=2, max_size=2, unique=True))
-    makes_short_subtour = tour.makes_short_subtour(a, b, shortest)
+    moves = moves_on(grid, [grid.cell(x, 0) for x in range(2 * trips + 1)])
+    legs = st.sampled_from(legs_of(moves))
+    return moves, data.draw(st.lists(legs, min_size=2, max_size=2, unique=True))
+
+
+@given(st.integers(2, 12), st.integers(1, 12), st.data())
+def test_a_two_opt_check_finds_exactly_the_short_subtours(trips, most_trips, data):
+    moves, (a, b) = two_legs_on_a_line(trips, data)
+    tour = moves.tour
+    first, found = tour.short_subtour(a, b, most_trips)
     tour.swap(a, b)
     strands = tour.strands()
-    sizes = [(len(strand.cells) + 1) // 2 for strand in strands]  # The route has the start, too.
-    assert makes_short_subtour == (len(strands) > 1 and min(sizes) <= shortest)
+    fewest = min((len(strand.cells) + 1) // 2 for strand in strands)  # The route has the start too.
+    assert found == (fewest if len(strands) > 1 and fewest <= most_trips else 0)
+    if found:
+        legs = tour.legs_of_subtour(first, found)
+        assert len(set(legs)) == 2 * found and legs[0] in (a, b)
+        assert {tour.go[tour.go[leg]] for leg in legs} == set(legs)
+
+
+@given(st.integers(2, 12), st.data())
+def test_a_swap_adds_its_cost_and_a_second_one_undoes_it(trips, data):
+    moves, (a, b) = two_legs_on_a_line(trips, data)
+    before = list(moves.go)
+    expected = tour_cost(moves) + moves.tour.swap_cost(a, b)
+    moves.tour.swap(a, b)
+    assert tour_cost(moves) == expected
+    moves.tour.swap(a, b)
+    assert moves.go == before
+
+
+def settled(moves, *names):
+    """Return the plan once these moves, accepting no loss, have had many tries."""
+    for name in names * 40:
+        getattr(moves, name)(legs_of(moves), 1e-3)
+    return current_plan(moves)
+
+
+@pytest.mark.parametrize("or_opt_trips, cost", [(0, 23), (prog.OR_OPT_TRIPS, 20)])
+def test_two_opt_moves_a_stretch_that_no_reversal_can_place(or_opt_trips, cost, monkeypatch):
+    monkeypatch.setattr(prog, "OR_OPT_TRIPS", or_opt_trips)
+    grid = prog.Grid([bytes([9] * 9)] * 2)
+    route = [*(grid.cell(x, 0) for x in (6, 2, 0, 1, 3, 8)), grid.cell(6, 1)]
+    assert settled(moves_on(grid, route), "two_opt").cost == cost  # No order takes less than 20.
+
+
+def test_a_pick_and_a_swap_gain_together_where_neither_does_alone():
+    grid = prog.Grid([bytes([2, 1, 1, 1, 1, 1, 2, 2, 1])])
+    route = [grid.cell(x, 0) for x in (2, 7, 8, 6, 1)]
+    assert settled(moves_on(grid, route), "two_opt", "change_pick").cost == 17
+    better = [grid.cell(x, 0) for x in (2, 0, 1, 6, 8)]
+    assert settled(moves_on(grid, route), "change_pick_and_swap") == (14, better)
 
 
 def test_a_subtour_is_patched_in_where_that_is_free():
