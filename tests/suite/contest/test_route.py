@@ -373,3 +373,13 @@ def test_a_ruin_cancels_a_trip_that_nothing_needs():
     moves = moves_on(grid, [grid.cell(0, 1), grid.cell(3, 0), grid.cell(1, 1)])
     moves.ruin_and_recreate([2], 0)
     assert current_plan(moves).cost == 0
+
+
+@pytest.mark.parametrize("loop_chance, trips", [(0, 1), (prog.LOOP_CHANCE, 0)])
+def test_a_ruin_may_cancel_a_trip_that_only_closes_a_loop(loop_chance, trips, monkeypatch):
+    monkeypatch.setattr(prog, "LOOP_CHANCE", loop_chance)
+    grid = prog.Grid([bytes([2, 0, 1]), bytes([1, 0, 1]), bytes([1, 1, 1])])
+    moves = moves_on(grid, [grid.cell(1, 1), grid.cell(0, 0), grid.cell(1, 0)])
+    for _ in range(200):
+        moves.ruin_and_recreate(legs_of(moves), 0)
+    assert len(moves.tour.picks) == trips
