@@ -147,6 +147,11 @@ def test_a_worker_whose_job_overruns_like_our_own_is_waited_for(monkeypatch, cap
     assert capfd.readouterr().err == ""
 
 
+def test_workers_need_no_freeze_from_the_garbage_collector_as_on_pypy(monkeypatch):
+    monkeypatch.delattr("gc.freeze")
+    assert pool_of(2).run([in_a_worker(int)] * 2, prog.Budget()) == ["there", "here"]
+
+
 def test_a_workers_timer_does_not_wake_the_callers_event_loop():
     listener, waker = socket.socketpair()
     with listener, waker:
